@@ -1,0 +1,1 @@
+"""Devices: amplifiers in, AAC links out. Nothing here knows of spelling."""

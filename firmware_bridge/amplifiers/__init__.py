@@ -1,0 +1,1 @@
+"""EEG amplifiers, as one stream of timed samples that survives their faults."""

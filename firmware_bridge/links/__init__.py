@@ -1,0 +1,1 @@
+"""Links to AAC devices, fed from one durable outbox."""

@@ -1,0 +1,1 @@
+"""Paradigms, decoding, language, recordings, the service and the command line."""

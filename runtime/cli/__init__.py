@@ -1,0 +1,1 @@
+"""The `facespell` command: one module for each subcommand."""

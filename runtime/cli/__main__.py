@@ -1,0 +1,3 @@
+from facespell.runtime.cli.main import main
+
+raise SystemExit(main())

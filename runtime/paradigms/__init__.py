@@ -1,0 +1,1 @@
+"""What flashes, when, and how the response is read."""

@@ -1,0 +1,1 @@
+"""EEG with its flashes, on disk and in memory."""

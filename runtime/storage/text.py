@@ -1,0 +1,68 @@
+"""The one place where a file that a person saved becomes text."""
+
+import codecs
+import stat
+import unicodedata
+from pathlib import Path
+
+from facespell.runtime.errors import UserError
+
+KIB = 1024
+MIB = 1024 * KIB
+
+# UTF-32 comes first because its mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DOCUMENTS = {b"PK\x03\x04": "an office document", b"%PDF": "a PDF", b"{\\rtf": "rich text"}
+
+
+def check_file(path: Path, limit_bytes: int) -> int:
+    """The size of a regular file, refusing one that is missing or past the limit."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        raise UserError(f"{path} does not exist; check the name.") from None
+    if not stat.S_ISREG(status.st_mode):
+        raise UserError(f"{path} is not an ordinary file; name a file.")
+    if status.st_size > limit_bytes:
+        limit = f"{limit_bytes // MIB} MiB" if limit_bytes >= MIB else f"{limit_bytes // KIB} KiB"
+        raise UserError(f"{path} is larger than the limit of {limit}; use a smaller file.")
+    return status.st_size
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """The file's text, with Unix line ends and composed accents, however it was saved."""
+    check_file(path, limit_bytes)
+    content = path.read_bytes()
+    for magic, kind in _DOCUMENTS.items():
+        if content.startswith(magic):
+            raise UserError(f"{path} is {kind}; save it as plain text.")
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        raise UserError(f"{path} is cut short or not text; save it as UTF-8 text.") from None
+    if "\0" in text:
+        raise UserError(f"{path} is not a text file; save it as UTF-8 text.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:KIB]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
