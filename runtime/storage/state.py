@@ -48,16 +48,12 @@ class StateFolder:
         return self.root / "place.json"
 
     @property
-    def last_good_config(self) -> Path:
-        return self.root / "last-good-config.json"
+    def last_good(self) -> Path:
+        return self.root / "last-good"
 
     @property
     def socket(self) -> Path:
         return self.root / "control.sock"
-
-    @property
-    def lock(self) -> Path:
-        return self.root / "lock"
 
     def photo(self, which: str) -> Path:
         return self.root / "faces" / f"{which}.png"

@@ -1,0 +1,1 @@
+"""The daemon: the speller joined to its devices, its disk and systemd."""

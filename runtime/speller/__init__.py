@@ -1,0 +1,1 @@
+"""The speller: a state machine without I/O, to which time is a parameter."""
