@@ -77,8 +77,8 @@ def _read(path: Path, file: BinaryIO, wanted_states: Iterable[str]) -> Bci2000Fi
     channels = frame["signal"].shape[0]
     rate_hz = _quantity(parameters.values("SamplingRate")[0], _HZ)
     limits.check_signal(path, rate_hz, samples, channels)
-    offsets = _per_channel(parameters, "SourceChOffset", channels, {"": 1.0})
-    gains = _per_channel(parameters, "SourceChGain", channels, _UV)
+    offsets = _per_channel(parameters.values("SourceChOffset") or ["0"] * channels, channels)
+    gains = _per_channel(parameters.values("SourceChGain"), channels)
     eeg_uv = np.empty((samples, channels))
     states = {name: np.empty(samples, np.uint16) for name in wanted_states if name in places}
     step = max(1, limits.CHUNK_BYTES // frame.itemsize)
@@ -129,11 +129,8 @@ def _unpack(vectors: NDArray[np.uint8], first_bit: int, length: int) -> NDArray[
     return values
 
 
-def _per_channel(
-    parameters: Parameters, name: str, channels: int, units: dict[str, float]
-) -> NDArray[np.float64]:
-    values = parameters.values(name)
-    return np.array([_quantity(values[channel], units) for channel in range(channels)])
+def _per_channel(values: list[str], channels: int) -> NDArray[np.float64]:
+    return np.array([_quantity(values[channel], _UV) for channel in range(channels)])
 
 
 def _quantity(text: str, units: dict[str, float]) -> float:

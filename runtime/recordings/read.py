@@ -93,7 +93,7 @@ def _read_with_sidecar(signal: Path) -> tuple[EdfContent, str | None]:
         return content, None
     if not content.own:  # exported again by another program, whose header is then the truth
         return content, sidecar.preset
-    exact, stated = Montage(sidecar.sampling_frequency, sidecar.channels), content.montage
+    exact, stated = sidecar.montage, content.montage
     same_rate = abs(exact.rate_hz / stated.rate_hz - 1) < 1e-5
     if not same_rate or len(exact.channels) != len(stated.channels):
         raise UserError(f"{path} describes another signal than {signal.name}; remove it.")

@@ -1,9 +1,11 @@
 """The JSON file that holds what a BDF header has no room for."""
 
 from pathlib import Path
+from typing import Self
 
 import msgspec
 
+from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.errors import UserError
 from facespell.runtime.recordings import limits
 from facespell.runtime.storage.atomic import replace_file
@@ -23,6 +25,23 @@ class Sidecar(_Versioned, frozen=True, kw_only=True):
     calibration: bool = False
     first_sample: int = 0  # this file's place in a longer stretch of recording
     samples: int | None = None  # without the last record's padding; None until closed
+
+    @classmethod
+    def of(
+        cls, montage: Montage, preset: str | None, calibration: bool = False, first_sample: int = 0
+    ) -> Self:
+        return cls(
+            facespell_format=FORMAT,
+            sampling_frequency=float(montage.rate_hz),
+            channels=montage.channels,
+            preset=preset,
+            calibration=calibration,
+            first_sample=first_sample,
+        )
+
+    @property
+    def montage(self) -> Montage:
+        return Montage(self.sampling_frequency, self.channels)
 
 
 def save_sidecar(path: Path, sidecar: Sidecar) -> None:
