@@ -1,0 +1,1 @@
+"""Whether the signal can be trusted: the electrodes, and the delay of the screen."""
