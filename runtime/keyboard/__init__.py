@@ -1,0 +1,1 @@
+"""The keyboard: its layouts, what each key does, and how likely each is to be wanted."""

@@ -1,0 +1,1 @@
+"""What the person is likely to type next: a shipped model, and what it learns from them."""
