@@ -12,11 +12,12 @@ from statistics import median
 
 from facespell.display.panel import Panel
 
-# Waits before each probing flip, in frames. They expose a flip that is merely slow.
-_PROBE_WAITS = (0.0, *(0.0, 0.4, 0.1, 0.3, 0.5) * 3)
+# Waits before each probing flip, in frames. The short ones expose a flip that is merely slow; the
+# long ones, a flip that waits only for the frame before it, or for SDL's imitation of vsync.
+_PROBE_WAITS = (0.0, *(0.0, 1.4, 0.2, 1.3, 0.4) * 3)
 _PROBE_AGAIN_S = 30.0
 _ON_LATTICE = 0.12  # frames
-_RATE_ERROR_HZ = 1.25  # SDL cuts 59.94 to 59, but the timer it fakes vsync with is further off
+_RATE_ERROR_HZ = 1.25  # SDL may cut 59.94 to 59
 _LATTICE_LASTS_S = 1.0  # after a longer pause the phase is taken afresh
 _LEAD = 0.8  # frames before the wanted refresh at which a locked flip starts
 _JUDGED_FLIPS = 12
