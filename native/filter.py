@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from facespell.native._kernel import ffi, lib
 from facespell.native.sections import quantize_sections
 
-UV_PER_COUNT: float = 1 / lib.COUNTS_PER_UV
+UV_PER_COUNT: float = 1 / (1 << lib.FRACTION_BITS)
 _FLOAT64 = np.dtype(np.float64)
 _DOUBLES = ffi.typeof("double[]")
 

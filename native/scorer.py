@@ -45,7 +45,7 @@ class Scorer:
                 f"Features must be int32 of shape {self.shape}, "
                 f"not {features.dtype} of shape {features.shape}."
             )
-        counts = ffi.from_buffer("int32_t[]", np.require(features, requirements="CA"))
+        counts = ffi.from_buffer("int32_t[]", np.require(features, requirements=["C", "ALIGNED"]))
         total: int = lib.scorer_apply(self.struct, counts)
         return total * self.unit + self.bias
 

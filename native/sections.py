@@ -23,8 +23,6 @@ _MAX_SHIFT = 16
 _TIME_CONSTANTS = 16  # of impulse response to sum; e^−16 of it is left out
 _MAX_RESPONSE_SAMPLES = 1 << 20
 
-Spectrum = NDArray[np.complex128]
-
 
 class Section(NamedTuple):
     b0: int
@@ -84,14 +82,14 @@ def _in_powers_of_d(p: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.array([p[0], 2 * p[0] + p[1], p[0] + p[1] + p[2]])
 
 
-def _reach(spectrum: Spectrum) -> float:
+def _reach(spectrum: ArrayLike) -> float:
     return float(np.abs(np.fft.irfft(spectrum)).sum())
 
 
 def _to_integers(b: NDArray[np.float64], a: NDArray[np.float64], s2_reach: float) -> Section:
     """With as many extra bits for b2 and a2 as they and s2 have room for."""
     room = _MAX_COEFFICIENT / max(abs(b[2]), a[2], s2_reach * _MAX_COEFFICIENT / _MAX_STATE_REACH)
-    if room < 1 or np.abs(b).max() > _MAX_COEFFICIENT:
+    if room < 1 or np.abs([*b, b[1] - b[0]]).max() > _MAX_COEFFICIENT:
         raise ValueError("This filter's coefficients are too large; reorder its sections.")
     shift = min(math.floor(math.log2(room)), _MAX_SHIFT)
     b0, b1, a1 = (round(value * _ONE) for value in (b[0], b[1], a[1]))

@@ -79,7 +79,8 @@ avx2_biquad(const struct section *section, struct section_state *state,
         halves_store(state->s1 + first, s1, none);
         halves_store(state->s2 + first, s2, sign);
     }
-    portable_biquad(section, state, counts, frames, channels, first);
+    if (first < channels)
+        portable_biquad(section, state, counts, frames, channels, first);
 }
 
 AVX2 static void

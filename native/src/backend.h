@@ -3,6 +3,7 @@
 
 #include "kernel.h"
 
+#define COUNTS_PER_UV (1 << FRACTION_BITS)
 #define INPUT_LIMIT (1 << INPUT_BITS)
 
 #if defined(__x86_64__)

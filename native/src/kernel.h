@@ -11,7 +11,7 @@
 
 #define MAX_CHANNELS 64
 #define MAX_SECTIONS 8
-#define COUNTS_PER_UV 512
+#define FRACTION_BITS 9
 #define INPUT_BITS 28
 #define COEFFICIENT_BITS 28
 
