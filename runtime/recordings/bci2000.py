@@ -15,8 +15,8 @@ from facespell.runtime.recordings.bci2000_file import (
 )
 from facespell.runtime.recordings.recording import FlashEvent, Recording, Selection
 
-_STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "Flashing", "PhaseInSequence")
-_STATES += ("SpellerMenu", "SourceTime")
+_FLASH_STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "Flashing")
+_STATES = (*_FLASH_STATES, "PhaseInSequence", "SpellerMenu", "SourceTime")
 _FLASHING_PHASE = 2
 _PAUSE_MS = 1000  # a longer step of the source's clock means that recording was suspended
 

@@ -14,6 +14,7 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
+from facespell.firmware_bridge.amplifiers.device import numbered_names
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.errors import UserError
 from facespell.runtime.recordings import limits
@@ -90,7 +91,7 @@ def _read(path: Path, file: BinaryIO, wanted_states: Iterable[str]) -> Bci2000Fi
         for name, values in states.items():
             values[first : first + step] = _unpack(frames["states"], *places[name])
     names = parameters.values("ChannelNames")[:channels]
-    names += [str(number + 1) for number in range(len(names), channels)]
+    names += numbered_names(channels)[len(names) :]
     return Bci2000File(Montage(rate_hz, tuple(names)), eeg_uv, states, parameters)
 
 

@@ -54,10 +54,10 @@ class _Records:
 
 def read_edf(path: Path) -> EdfContent:
     with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)  # how edfio reports an unusable scale
+        warnings.simplefilter("error")  # how edfio reports an unusable scale
         try:
             return _read(path, _find_records(path, file))
-        except (ValueError, IndexError, ArithmeticError, UserWarning):
+        except (ValueError, IndexError, ArithmeticError, UserWarning, RuntimeWarning):
             raise UserError(f"{path} has a damaged EDF or BDF header; export it again.") from None
 
 
@@ -101,6 +101,8 @@ def _read(path: Path, records: _Records) -> EdfContent:
         rows, decoded = eeg_uv[first * length : (first + count) * length], piece.signals
         for column, (index, gain) in enumerate(gains.items()):
             rows[:, column] = decoded[index].data * gain
+        if not np.isfinite(rows).all():
+            raise ValueError("the scale is no number")
     # In volts or millivolts, EEG would span far less than one unit.
     if not _unit(model) and np.median(np.ptp(eeg_uv, axis=0)) < 5:
         raise UserError(f"{path} names no unit and is not in microvolts; export it with units.")

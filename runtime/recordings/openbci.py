@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from facespell.firmware_bridge.amplifiers.device import numbered_names
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.errors import UserError
 from facespell.runtime.recordings import limits
@@ -55,8 +56,7 @@ def read_openbci(path: Path) -> tuple[Montage, NDArray[np.float64]]:
     rate_hz = board.rate_hz if board.clock is None else _clocked_rate(path, board, table[:, -1])
     channels = len(board.eeg)
     limits.check_signal(path, rate_hz, len(table), channels)
-    names = tuple(str(number + 1) for number in range(channels))
-    return Montage(rate_hz, names), np.ascontiguousarray(table[:, :channels])
+    return Montage(rate_hz, numbered_names(channels)), np.ascontiguousarray(table[:, :channels])
 
 
 def _foreign(path: Path) -> UserError:
