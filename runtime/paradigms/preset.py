@@ -64,6 +64,11 @@ class Stop:
     def __post_init__(self) -> None:
         require_range("max_trials", self.max_trials, 1, 50)
 
+    @property
+    def detects_idle(self) -> bool:
+        """The papers' rules always choose something, so with them nobody could stay asleep."""
+        return self.rule == "posterior"
+
 
 @dataclass(frozen=True)
 class CalibrationPlan:

@@ -48,6 +48,11 @@ class Config:
         require_range("sleep_after_min", self.sleep_after_min, 1, 24 * 60)
 
     @property
+    def link_ports(self) -> set[str]:
+        """The search for the amplifier's dongle must leave these alone."""
+        return {link.target for link in self.link if link.kind == "serial"}
+
+    @property
     def preset_changes(self) -> dict[str, Any]:
         return {
             "stimulus": self.stimulus,

@@ -1,0 +1,14 @@
+"""Carry on after a pause."""
+
+from argparse import ArgumentParser, Namespace
+
+from facespell.runtime.cli.command import Outcome, add_state
+from facespell.runtime.service.control import ask
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_state(parser)
+
+
+def run(arguments: Namespace) -> Outcome:
+    return Outcome("Resumed.", ask(arguments.state, "resume"))

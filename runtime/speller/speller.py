@@ -1,0 +1,186 @@
+"""The speller: samples, onsets and commands go in; a scene and outputs come out."""
+
+import math
+from dataclasses import replace
+from typing import Literal
+
+from facespell.display.scene import Button, Scene, Shown
+from facespell.firmware_bridge.amplifiers.signal import Block, Montage
+from facespell.runtime.decoding.epochs import Epocher
+from facespell.runtime.decoding.jobs import Trained
+from facespell.runtime.decoding.model import Model
+from facespell.runtime.errors import UserError
+from facespell.runtime.quality.monitor import SignalMonitor
+from facespell.runtime.speller.bedside import Bedside
+from facespell.runtime.speller.calibrating import Calibration
+from facespell.runtime.speller.checking import SignalCheck
+from facespell.runtime.speller.copying import CopySpelling
+from facespell.runtime.speller.learning import Learning
+from facespell.runtime.speller.outputs import Output
+from facespell.runtime.speller.spelling import spell
+from facespell.runtime.speller.stage import Stage
+from facespell.runtime.speller.steps import Hold
+
+Mode = Literal["paused", "waiting", "checking", "calibrating", "copying", "asleep", "spelling"]
+
+_SILENCE_S = 1.0  # with no samples for this long, the amplifier is gone
+_USUAL_MAINS_HZ = 50
+_RECALIBRATE = "Many choices are being corrected. Hold the switch for 3 seconds to calibrate again."
+
+
+class Speller:
+    def __init__(self, bedside: Bedside, *, paused: bool = False, copy: str | None = None) -> None:
+        self.bedside = bedside
+        self.mode: Mode | None = None
+        self.paused = paused
+        self.verdict = ""  # of the last calibration
+        self.copying = None if copy is None else CopySpelling(bedside, copy)
+        self._stage = Stage(bedside)
+        self._learning = Learning(bedside)
+        self._check = SignalCheck(bedside, for_calibration=bedside.model is None)
+        self._calibration: Calibration | None = None
+        self._calibration_asked = False
+        self._montage: Montage | None = None
+        self._monitor: SignalMonitor | None = None
+        self._misfit: Model | None = None  # made with other channels, which may yet come back
+        self._fed = False
+        self._last_fed_s = -math.inf
+
+    @property
+    def scene(self) -> Scene:
+        return replace(self._stage.scene, notices=self._notices())
+
+    def drain(self) -> list[Output]:
+        outputs, self.bedside.outputs = self.bedside.outputs, []
+        return outputs
+
+    def feed(self, block: Block) -> None:
+        if block.montage != self._montage:
+            self._meet(block.montage)
+        assert self._monitor is not None
+        if block.after_gap:
+            self._monitor.restart()
+        self._monitor.push(block.eeg_uv)
+        self._stage.feed(block)
+        self._fed = True
+
+    def shown(self, shown: Shown) -> None:
+        self._stage.shown(shown)
+
+    def trained(self, result: Trained) -> None:
+        self.bedside.ticket.result = result
+
+    def press(self, button: Button) -> None:
+        """The carer's one switch: a press pauses, resumes or skips the check; a hold calibrates."""
+        if button.held and self._calibration_asked and self.bedside.model:
+            self._end_calibration()
+            self._check.passed = True
+        elif button.held:
+            self.calibrate()
+        elif self.mode == "checking":
+            self._check.passed = True
+        else:
+            self.paused = not self.paused
+
+    def calibrate(self) -> None:
+        self._calibration, self._calibration_asked, self.paused = None, True, False
+        self._check = SignalCheck(self.bedside, for_calibration=True)
+        self.bedside.keyboard.wake()
+        self._interrupt()
+
+    def use(self, model: Model) -> None:
+        """Spell with this model from now on."""
+        self.bedside.model = model
+        self._end_calibration()
+        self._set_aside_misfit()
+        self._interrupt()
+
+    def tick(self, now_s: float) -> None:
+        self.bedside.now_s = now_s
+        if self._fed and self._monitor:
+            self._fed, self._last_fed_s = False, now_s
+            self.bedside.channels = self._monitor.channels
+        self._stage.tick()
+        if self._calibration:
+            self.verdict = self._calibration.verdict
+            if self._calibration.finished:
+                self._end_calibration()
+        if (mode := self._due_mode()) != self.mode:
+            self.mode = mode
+            self._enter(mode)
+
+    def _due_mode(self) -> Mode:
+        if self.paused:
+            return "paused"
+        if self.bedside.now_s - self._last_fed_s > _SILENCE_S:
+            return "waiting"
+        if not self._check.passed:
+            return "checking"
+        if self._calibration_asked or self._calibration or self.bedside.model is None:
+            return "calibrating"
+        if self.copying:
+            return "copying"
+        return "asleep" if self.bedside.keyboard.asleep else "spelling"
+
+    def _enter(self, mode: Mode) -> None:
+        bedside, stage = self.bedside, self._stage
+        if mode == "paused":
+            self._hold("Paused. Press the switch to go on.")
+        elif mode == "waiting" or self._montage is None or self._monitor is None:
+            bedside.channels = ()
+            self._hold("Waiting for the amplifier")
+        elif mode == "checking":
+            stage.play(self._check.script())
+        elif mode == "calibrating" or bedside.model is None:
+            mains_hz = bedside.options.mains_hz or self._monitor.mains_hz or _USUAL_MAINS_HZ
+            self._calibration = self._calibration or Calibration(bedside, self._montage, mains_hz)
+            stage.play(self._calibration.script())
+            mains_hz = self._calibration.mains_hz
+            stage.listen(Epocher(bedside.preset.features, self._montage, mains_hz))
+            stage.record(self._montage, calibration=True)
+        else:
+            stage.play(self.copying.script() if self.copying else spell(bedside, self._learning))
+            stage.listen(Epocher(bedside.model.features, self._montage, bedside.model.mains_hz))
+            if mode != "asleep":  # nights would only wear out the SD card
+                stage.record(self._montage, calibration=False)
+
+    def _hold(self, banner: str) -> None:
+        scene = self.bedside.scene(banner=banner, dim=self.bedside.keyboard.asleep)
+        self._stage.play(iter([Hold(scene, math.inf)]))
+
+    def _interrupt(self) -> None:
+        """Drop the activity now; the next tick starts whichever is due."""
+        self.mode = None
+        self._hold("")
+
+    def _end_calibration(self) -> None:
+        self._calibration, self._calibration_asked = None, False
+        self._learning = Learning(self.bedside)
+
+    def _meet(self, montage: Montage) -> None:
+        self._montage, self._calibration = montage, None
+        self._monitor = SignalMonitor(montage, self.bedside.options.mains_hz)
+        self.bedside.model = self.bedside.model or self._misfit
+        self._set_aside_misfit()
+        self._check = SignalCheck(self.bedside, for_calibration=self.bedside.model is None)
+        self._interrupt()
+
+    def _set_aside_misfit(self) -> None:
+        self._misfit = None
+        if self.bedside.model and self._montage:
+            try:
+                self.bedside.model.require_fit(self._montage)
+            except UserError:
+                self._misfit, self.bedside.model = self.bedside.model, None
+
+    def _notices(self) -> tuple[str, ...]:
+        notices = []
+        bad = [channel for channel in self.bedside.channels if not channel.ok]
+        if bad and self.mode != "checking":
+            names = ", ".join(channel.name for channel in bad)
+            notices.append(f"Poor signal at {names}. {bad[0].advice}")
+        if self._misfit and self.bedside.model is None:
+            notices.append("The model was made with other channels, so a calibration is needed.")
+        if self.mode == "spelling" and self._learning.accuracy_has_fallen:
+            notices.append(_RECALIBRATE)
+        return tuple(notices)
