@@ -6,7 +6,6 @@ See "BCI2000 File Format", "State Definition" and "Parameter Definition" in its 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 from urllib.parse import unquote
@@ -160,9 +159,9 @@ def _extent(words: Iterator[str]) -> int:
 def _value(words: Iterator[str]) -> str | Matrix:
     word = next(words)
     if word == "{":
-        inner = takewhile(lambda each: each != "}", words)
-        nested = _parse(next(inner), inner)
-        list(inner)  # up to the closing brace
+        nested = _parse(next(words), words)
+        while next(words) != "}":  # past its default and range, if it has them
+            pass
         return nested
     if word in ("%", "%0", "%00"):
         return ""

@@ -1,0 +1,132 @@
+"""Sort recordings by what the person saw, keeping only what the analysis needs of each."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from facespell.firmware_bridge.amplifiers.signal import Montage
+from facespell.runtime.analysis.erp import Erp
+from facespell.runtime.decoding.examples import Example, examples_of
+from facespell.runtime.errors import UserError
+from facespell.runtime.paradigms.preset import DEFAULT_PRESET, Preset, load_preset, preset_names
+from facespell.runtime.quality.monitor import SignalMonitor
+from facespell.runtime.recordings.read import read_recording
+from facespell.runtime.recordings.recording import Recording
+
+Progress = Callable[[str], None]
+
+FEWEST_SELECTIONS = 3  # one to test, and two to learn from
+_LISTEN_S = 30  # for the mains frequency
+
+
+@dataclass
+class Condition:
+    """All the recordings of one preset."""
+
+    shown: str | None  # the preset that the recordings name
+    pipeline: Preset  # whose features and classifier analyse them
+    montage: Montage
+    mains_hz: int
+    erp: Erp
+    recordings: list[str] = field(default_factory=list)
+    examples: list[Example] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.shown or "unnamed preset"
+
+    @property
+    def soa_s(self) -> float:
+        """The mean time from one onset to the next, leaving out interruptions."""
+        steps_s = np.array(
+            [b.onset_s - a.onset_s for each in self.examples for a, b in pairwise(each.epochs)]
+        )
+        return float(steps_s[steps_s <= 3 * np.median(steps_s)].mean())
+
+
+def gather(
+    paths: Sequence[Path], pipeline: Preset | None, progress: Progress
+) -> tuple[list[Condition], list[str]]:
+    """The conditions that can be analysed, and a note on whatever was left out."""
+    conditions: dict[str | None, Condition] = {}
+    seen: set[tuple[int, int]] = set()
+    notes = []
+    for number, path in enumerate(paths, 1):
+        progress(f"Reading {path.name} ({number} of {len(paths)})")
+        recording = _attended(read_recording(path))
+        fingerprint = (zlib.crc32(recording.eeg_uv.data), hash(recording.selections))
+        if not recording.selections:
+            notes.append(f"{path.name} was left out: it does not say which cell was attended.")
+        elif fingerprint in seen:  # it would be tested on what had been learned
+            notes.append(f"{path.name} was left out: it repeats another recording.")
+        else:
+            _add(conditions, recording, pipeline, path)
+        seen.add(fingerprint)
+    enough = [each for each in conditions.values() if len(each.examples) >= FEWEST_SELECTIONS]
+    if not enough:
+        raise UserError(
+            f"A report needs at least {FEWEST_SELECTIONS} selections whose target is known, made "
+            "with one preset; name recordings of calibration or copy spelling."
+        )
+    too_few = [each.name for each in conditions.values() if len(each.examples) < FEWEST_SELECTIONS]
+    return enough, notes + [f"{name} was left out: it has too few selections." for name in too_few]
+
+
+def _attended(recording: Recording) -> Recording:
+    """Only the selections with flashes of both kinds."""
+    selections = tuple(
+        each
+        for each in recording.selections
+        if len({each.target in flash.cells for flash in each.flashes}) == 2
+    )
+    return replace(recording, selections=selections)
+
+
+def _add(
+    conditions: dict[str | None, Condition],
+    recording: Recording,
+    pipeline: Preset | None,
+    path: Path,
+) -> None:
+    if first := next(iter(conditions.values()), None):
+        recording = _in_order_of(first, recording, path)
+    shown, montage = recording.preset, recording.montage
+    if shown not in conditions:
+        pipeline = pipeline or load_preset(shown if shown in preset_names() else DEFAULT_PRESET)
+        erp = Erp(montage.rate_hz, montage.channels)
+        conditions[shown] = Condition(shown, pipeline, montage, _mains_hz(recording), erp)
+    condition = conditions[shown]
+    if condition.examples and condition.examples[0].cell_count != recording.cell_count:
+        raise UserError(
+            f"{path} has {recording.cell_count} cells, but {condition.recordings[0]} has "
+            f"{condition.examples[0].cell_count}; make a report for each."
+        )
+    condition.recordings.append(recording.name)
+    condition.examples += examples_of(recording, condition.pipeline.features, condition.mains_hz)
+    condition.erp.add(recording, condition.mains_hz)
+
+
+def _in_order_of(first: Condition, recording: Recording, path: Path) -> Recording:
+    wanted, given = first.montage, recording.montage
+    if given == wanted:
+        return recording
+    if given.rate_hz != wanted.rate_hz or sorted(given.channels) != sorted(wanted.channels):
+        raise UserError(
+            f"{path} has other channels or another rate than {first.recordings[0]}; "
+            "make a report for each."
+        )
+    columns = [given.channels.index(name) for name in wanted.channels]
+    return replace(recording, montage=wanted, eeg_uv=recording.eeg_uv.take(columns, axis=1))
+
+
+def _mains_hz(recording: Recording) -> int:
+    try:
+        monitor = SignalMonitor(recording.montage)
+        monitor.push(recording.eeg_uv[: round(_LISTEN_S * recording.montage.rate_hz)])
+    except ValueError:  # a rate too low to hear it, which the decoder goes on to refuse
+        return 50
+    return monitor.mains_hz or 50
