@@ -21,13 +21,12 @@ portable_biquad(const struct section *section, struct section_state *state,
                 int32_t *counts, size_t frames, size_t channels, size_t first)
 {
     const struct section c = *section;
-    const int shift = c.shift & 31; // spares 32-bit processors the general case
     for (size_t channel = first; channel < channels; channel++) {
         int64_t s1 = state->s1[channel], s2 = state->s2[channel];
         for (size_t i = channel; i < frames * channels; i += channels) {
             int32_t x = counts[i];
             int32_t y = (int32_t)(((int64_t)c.b0 * x + s1) >> COEFFICIENT_BITS);
-            s1 += (int64_t)c.b1 * x - (int64_t)c.a1 * y + (s2 >> shift);
+            s1 += (int64_t)c.b1 * x - (int64_t)c.a1 * y + (s2 >> c.shift);
             s2 += (int64_t)c.b2 * x - (int64_t)c.a2 * y;
             counts[i] = y;
         }

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from facespell.native import Filter, Scorer, Stream, Window, backend, design_filter
 from tests.native.harness import AARCH64, ARMHF, SANITIZED, SOURCE, Case, Target, run_case
@@ -30,10 +31,11 @@ def cases():
     for i, channels in enumerate([1, 2, 3, 4, 5, 7, 8, 9, 12, 15, 16, 17, 31, 63, 64]):
         window, block = Window(0, 7, 1 + i % 3, 11), [1, 8, 33, 140][i % 4]
         yield make_case(papers, broken_eeg(500, channels, i), window, block, 5e4)
-    for design in [(125, 0.1, 45), (1024, 0.1, 8), (1024, 5, 45)]:
-        for order in (3, 7):
-            sos = design_filter(*design, order=order, notch_hz=60)
-            yield make_case(sos, worst_cases(sos, 20_000), Window(0, 4, 4, 5), 500, np.inf)
+    bands = [(125, 0.1, 45), (1024, 0.1, 8), (1024, 5, 45)]
+    filters = [design_filter(*band, order=n, notch_hz=60) for band in bands for n in (3, 7)]
+    filters.append(signal.butter(3, [0.1, 30], "bandpass", fs=512, output="sos"))  # low-pass first
+    for sos in filters:
+        yield make_case(sos, worst_cases(sos, 20_000), Window(0, 4, 4, 5), 500, np.inf)
 
 
 def assert_same_as_installed(results, case):
