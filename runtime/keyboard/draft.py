@@ -3,11 +3,16 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from os.path import commonprefix
 
 from facespell.firmware_bridge.links.entries import Edit
 from facespell.runtime.keyboard.keys import Action, Binding
-from facespell.runtime.language.words import WORD, capitalised, sentences, split_last_word
+from facespell.runtime.language.words import (
+    WORD,
+    capitalised,
+    sentences,
+    shared_length,
+    split_last_word,
+)
 
 CLOSERS = ".?!,:;"  # these close up to the word before them, and a space follows
 JOINERS = CLOSERS + "')"  # these take the place of an automatic space
@@ -23,7 +28,7 @@ class Draft:
 
 
 def edits_between(old: str, new: str) -> list[Edit]:
-    kept = len(commonprefix([old, new]))
+    kept = shared_length(old, new)
     return [] if old == new else [Edit(len(old) - kept, new[kept:])]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from facespell.display.scene import Grid, Key, KeyKind
@@ -90,7 +90,7 @@ class _PageTable:
 class _LayoutFile:
     page: tuple[_PageTable, ...]
     language: Language | None = None
-    labels: Labels = Labels()
+    labels: Labels = field(default_factory=Labels)
 
 
 def load_layout(name_or_path: str | Path) -> Layout:

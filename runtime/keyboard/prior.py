@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from facespell.runtime.keyboard.draft import Draft
 from facespell.runtime.keyboard.keys import SPACE, Action, Binding
-from facespell.runtime.language.words import MARKS, split_last_word
+from facespell.runtime.language.words import ENDINGS, split_last_word
 
 FLOOR = 0.0005  # for every key, so that anything can be typed
 
@@ -61,9 +61,9 @@ def text_odds(
         return odds | _scaled(endings | {SPACE: _rest(endings)}, odds.get(SPACE, 0))
     if last.isdigit() and not draft.text.endswith(" "):
         endings[SPACE] = 0.8 * _rest(endings)
-    elif last and last in ".?!":
+    elif last and last in ENDINGS:
         endings = {_SEND: _SEND_AFTER_SENTENCE}
-    elif not draft.soft_space or last in MARKS:
+    elif not draft.soft_space or not last.isalpha():
         endings = {}
     return odds | _scaled(odds, _rest(endings)) | endings
 

@@ -4,14 +4,12 @@ They take the word they want as soon as it is offered, put every mistake right w
 and accept the keyboard's capitals and its space after the last word.
 """
 
-from os.path import commonprefix
-
 from facespell.runtime.errors import UserError
 from facespell.runtime.keyboard.draft import JOINERS, Draft
 from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT, Keyboard
 from facespell.runtime.keyboard.keys import BACK, CONFIRM, DELETE, UNDO, WAKE, Action, Binding
 from facespell.runtime.keyboard.layout import Layout
-from facespell.runtime.language.words import straighten
+from facespell.runtime.language.words import shared_length, straighten
 
 _REMEDIES = (DELETE, UNDO, Binding(Action.DELETE_WORD))  # in order of preference
 
@@ -73,7 +71,7 @@ def _offered(keyboard: Keyboard, wanted: str) -> Binding | None:
 def _progress(draft: Draft, wanted: str) -> tuple[int, int]:
     """How many characters are right, and how many after them must go."""
     text = draft.text.lower()
-    right = len(commonprefix([text, wanted]))
+    right = shared_length(text, wanted)
     surplus = text[right:]
     harmless = right == len(wanted) or (draft.soft_space and wanted[right] in JOINERS)
     return right, 0 if surplus == " " and harmless else len(surplus)

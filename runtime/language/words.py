@@ -6,13 +6,15 @@ from typing import Literal
 Language = Literal["en", "de"]
 
 LONGEST_WORD = 24
-MARKS = ".?!,"  # the punctuation that is predicted
+ENDINGS = ".?!"
 WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)*")
+
+_LONGEST_SENTENCE = 100  # words
 
 # A full stop inside "3.5" or "example.com" ends nothing.
 _SENTENCE_END = re.compile(r"""(?:(?<=[.?!])|(?<=[.?!]["')]))\s+|\n""")
-_TOKEN = re.compile(rf"(?<!\w)(?>{WORD.pattern})(?!\w)|[{MARKS}](?![\w{MARKS}])")
-_APOSTROPHES = str.maketrans("’‘ʼ", "'''")
+_WHOLE_WORD = re.compile(rf"(?<!\w)(?>{WORD.pattern})(?!\w)")
+_APOSTROPHES = str.maketrans("’‘\N{MODIFIER LETTER APOSTROPHE}", "'''")
 
 
 def straighten(text: str) -> str:
@@ -25,9 +27,21 @@ def sentences(text: str) -> list[str]:
     return _SENTENCE_END.split(text)
 
 
-def tokens(sentence: str) -> list[str]:
-    """Words and marks. Numbers are left out, so that no PIN or telephone number is learned."""
-    return [token for token in _TOKEN.findall(straighten(sentence)) if len(token) <= LONGEST_WORD]
+def words_of(sentence: str) -> list[str]:
+    """Whatever holds a digit is left out, so that no PIN or telephone number is learned."""
+    return [word for word in _WHOLE_WORD.findall(straighten(sentence)) if len(word) <= LONGEST_WORD]
+
+
+def plain_sentences(text: str) -> list[str]:
+    """The form in which text is learned: words between single spaces, and the closing mark."""
+    plain = []
+    for sentence in sentences(text):
+        words, mark = words_of(sentence), sentence.rstrip("\"') \t")[-1:]
+        for start in range(0, len(words), _LONGEST_SENTENCE):
+            plain.append(" ".join(words[start : start + _LONGEST_SENTENCE]))
+        if words and mark in ENDINGS:
+            plain[-1] += mark
+    return plain
 
 
 def split_last_word(text: str) -> tuple[str, str]:
@@ -42,3 +56,9 @@ def split_last_word(text: str) -> tuple[str, str]:
 def capitalised(word: str) -> str:
     first = word[:1].upper()
     return first + word[1:] if len(first) == 1 else word  # ß would become SS
+
+
+def shared_length(one: str, other: str) -> int:
+    """How many characters the two begin with alike."""
+    differences = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differences, min(len(one), len(other)))

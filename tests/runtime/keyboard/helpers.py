@@ -2,11 +2,12 @@ from facespell.runtime.keyboard.keyboard import Keyboard
 from facespell.runtime.keyboard.layout import load_layout
 from facespell.runtime.keyboard.phrases import load_phrases
 from facespell.runtime.keyboard.typist import next_cell
+from facespell.runtime.language.predictor import Predictor
 
 
 def keyboard_for(name="english", predicting=True, **state):
     layout = load_layout(name)
-    predictor = None
+    predictor = Predictor(layout.language) if predicting else None
     return Keyboard(layout, predictor, load_phrases(None, layout.language), **state)
 
 

@@ -1,0 +1,1 @@
+"""Builds the shipped language files: `python -m facespell.runtime.language.building`."""

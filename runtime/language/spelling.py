@@ -1,0 +1,37 @@
+"""How words that are in no list are spelled, judged by the ones that are."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from facespell.runtime.language.counting import refine
+from facespell.runtime.language.vocabulary import ALPHABET, RESERVED
+
+_SAMPLE = 15_000  # words
+_CONTEXT = 3  # letters
+_CAUTION = 4.0
+_ANY_LETTER = 0.02
+
+
+class Spelling:
+    def __init__(self, spellings: NDArray[np.bytes_]) -> None:
+        sample = spellings[len(RESERVED) :: max(1, len(spellings) // _SAMPLE)]
+        self._letters = np.frombuffer(b"\0".join([b"", *sample.tolist(), b""]), np.uint8)
+        self._even = np.bincount(list(ALPHABET), minlength=256) / len(ALPHABET)
+        self._frequencies = np.bincount(self._letters, minlength=256) / len(self._letters)
+        self._after = lru_cache(maxsize=512)(self._estimate)
+
+    def next_letter(self, prefix: bytes) -> NDArray[np.float64]:
+        """The chance of each byte, where 0 ends the word."""
+        return self._after((b"\0" + prefix)[-_CONTEXT:])
+
+    def chance_of(self, prefix: bytes) -> float:
+        steps = [self.next_letter(prefix[:at])[letter] for at, letter in enumerate(prefix)]
+        return float(np.prod(steps))
+
+    def _estimate(self, context: bytes) -> NDArray[np.float64]:
+        chances = self._frequencies.copy()
+        refine(chances, self._letters, context, _CAUTION)
+        chances += _ANY_LETTER * self._even
+        return chances / float(chances.sum())
