@@ -12,6 +12,7 @@ from facespell.runtime.recordings.recording import Recording
 
 BAND_HZ = (0.5, 30.0)  # the same for every preset, so that amplitudes compare
 BASELINE_MS, END_MS = 100, 800
+_BLOCK = 2**14  # samples filtered at a time
 _WILD = 4  # times a channel's median peak-to-peak, beyond which it sits an epoch out
 _PEAK_MS = 25  # an amplitude is the mean this far to each side of the peak
 
@@ -145,11 +146,19 @@ class Erp:
 
 
 def _filtered(recording: Recording, mains_hz: int) -> Counts:
+    """Forwards and backwards: a causal high-pass would follow every P300 with a false N400."""
     rate_hz, eeg_uv = recording.montage.rate_hz, recording.eeg_uv
     sos = design_filter(rate_hz, *BAND_HZ, notch_hz=mains_hz if mains_hz < rate_hz / 2 else None)
     band = Filter(sos, eeg_uv.shape[1])
     counts = np.empty(eeg_uv.shape, np.int32)
     for start, end in pairwise([0, *recording.boundaries, len(eeg_uv)]):
-        band.restart()
-        counts[start:end] = band.process(eeg_uv[start:end])
+        _filter_into(counts[start:end], band, eeg_uv[start:end], 1.0)
+        backwards = counts[start:end][::-1]
+        _filter_into(backwards, band, backwards, UV_PER_COUNT)
     return counts
+
+
+def _filter_into(result: Counts, band: Filter, source: Floats | Counts, unit_uv: float) -> None:
+    band.restart()
+    for at in range(0, len(source), _BLOCK):
+        result[at : at + _BLOCK] = band.process(source[at : at + _BLOCK] * unit_uv)

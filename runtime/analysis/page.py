@@ -136,8 +136,8 @@ def _responses(erp: Erp) -> tuple[Markup, ...]:
             "The brain's response (ERP)",
             "The mean signal after flashes of the attended key (target) and of the others "
             "(non-target), with 95% intervals. The speller works where the two lines part. "
-            f"Filtered {BAND_HZ[0]:g}–{BAND_HZ[1]:g} Hz; the baseline is the {BASELINE_MS} ms "
-            "before the flash.",
+            f"Filtered {BAND_HZ[0]:g}–{BAND_HZ[1]:g} Hz without phase shift; the baseline is the "
+            f"{BASELINE_MS} ms before the flash.",
             picture(plots.plot_erps(erp), "Target and non-target ERPs by channel"),
         ),
         _part(

@@ -35,7 +35,7 @@ class HeldOut:
     def right(self) -> Floats:
         """(flashes,): 1 where the target leads, shared among cells that tie."""
         totals = self.totals
-        leads: Mask = totals == totals.max(axis=1, keepdims=True)
+        leads = np.asarray(totals == totals.max(axis=1, keepdims=True))
         return np.asarray(leads[:, self.target] / leads.sum(axis=1))
 
 

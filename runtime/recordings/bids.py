@@ -22,7 +22,7 @@ _SAMPLE_BYTES = 3
 
 
 class RecordingWriter:
-    """Gathers in memory, and touches the disk only when made, flushed or closed."""
+    """Gathers in memory, and touches the disk only when flushed or closed."""
 
     def __init__(self, path: Path, sidecar: Sidecar, range_uv: int) -> None:
         self.path, self.sidecar = path, sidecar
@@ -32,10 +32,7 @@ class RecordingWriter:
         self._blocks = [np.empty((0, len(sidecar.channels)))]
         self._lines: list[str] = []
         self._events_bytes = 0
-        # The BDF comes last, so that it is never found without the other two.
-        save_sidecar(names.sidecar_path(path), sidecar)
-        replace_file(names.events_path(path), events.HEADER.encode())
-        replace_file(path, self.layout.header())
+        self._created = False
 
     @property
     def size_bytes(self) -> int:
@@ -62,8 +59,14 @@ class RecordingWriter:
         """One write to each file that has news. A part of a record waits for the rest."""
         eeg_uv = np.concatenate(self._blocks)
         whole = len(eeg_uv) - len(eeg_uv) % self.layout.record_samples
-        _append(self.path, self.layout.records(eeg_uv[:whole]))
-        _append(names.events_path(self.path), "".join(self._lines).encode())
+        records, rows = self.layout.records(eeg_uv[:whole]), "".join(self._lines).encode()
+        if self._created:
+            _append(self.path, records)
+            _append(names.events_path(self.path), rows)
+        elif records:
+            self._create(records, rows)
+        else:
+            return
         self._blocks, self._lines = [eeg_uv[whole:].copy()], []
 
     def close(self) -> None:
@@ -77,6 +80,13 @@ class RecordingWriter:
             _write(file, b"%-8d" % (self.samples // self.layout.record_samples))
         closed = msgspec.structs.replace(self.sidecar, samples=samples)
         save_sidecar(names.sidecar_path(self.path), closed)
+
+    def _create(self, records: bytes, rows: bytes) -> None:
+        """The BDF appears last, and with samples in it, so that any that exists will open."""
+        save_sidecar(names.sidecar_path(self.path), self.sidecar)
+        replace_file(names.events_path(self.path), events.HEADER.encode() + rows)
+        replace_file(self.path, self.layout.header() + records)
+        self._created = True
 
     def _add_lines(self, text: str) -> None:
         self._lines.append(text)

@@ -33,8 +33,8 @@ def test_a_known_response_is_measured_despite_offsets_and_artefacts():
     made.eeg_uv[3000:3050] += 900
     _, _, p300, n400 = erp_of(made).amplitudes()
     assert (p300.channel, p300.usual_site, n400.channel) == ("Pz", True, "Cz")
-    assert p300.peak_uv == pytest.approx(7, abs=1)  # the high-pass takes a little of the 8
-    assert p300.latency_ms == pytest.approx(365, abs=15)
+    assert p300.peak_uv == pytest.approx(7.5, abs=1)  # the mean of the bump's top 50 ms
+    assert p300.latency_ms == pytest.approx(360, abs=15)
     assert p300.difference_uv > 3 * p300.margin_uv
     assert abs(n400.difference_uv) < 2 * n400.margin_uv
 

@@ -189,6 +189,20 @@ def test_a_stalled_disk_neither_blocks_nor_fills_memory(tmp_path, monkeypatch):
     assert (len(after.eeg_uv), after.selections) == (2500, (selection(500, flashes=30),))
 
 
+def test_a_kill_before_any_step_of_writing_leaves_files_that_open(tmp_path, monkeypatch):
+    folder, moments = tmp_path / "live", []
+
+    def keep_what_a_kill_would_leave(_):
+        moments.append(shutil.copytree(folder, tmp_path / str(len(moments))))
+
+    monkeypatch.setattr(os, "fsync", keep_what_a_kill_would_leave)
+    with closing(Recorder(folder, cap_bytes=240_000)) as recorder:
+        Speller(recorder).spell_until(lambda: len(moments) > 40)
+    assert (
+        sum(len(read_recording(path).selections) for each in moments for path in files(each)) > 40
+    )
+
+
 def test_writes_are_few(tmp_path, monkeypatch):
     syncs = []
     monkeypatch.setattr(os, "fsync", syncs.append)
