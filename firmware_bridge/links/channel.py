@@ -34,7 +34,7 @@ class HaltedError(Exception):
 
 
 class Halt:
-    """The request to stop. A piece under way gets a moment to finish, so that it is not repeated."""
+    """The request to stop. A piece under way gets a moment to finish, or it would repeat."""
 
     GRACE_S = 0.5
 

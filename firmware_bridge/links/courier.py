@@ -39,6 +39,7 @@ class Courier(threading.Thread):
         self._open = False
         self._fault = ""
         self._remark = ""
+        self._failures = 0
 
     @property
     def status(self) -> LinkStatus:
@@ -62,8 +63,11 @@ class Courier(threading.Thread):
             self._fault = str(error)
         except LinkError as error:
             self._fault = str(error)
+            # Looking for a device is cheap, but speaking to no loudspeaker every second is not.
+            pause_s = RETRY_S * 2 ** min(self._failures, 4) if self._open else RETRY_S
+            self._failures += self._open
             self._close()
-            self._outbox.wait(lambda: self._halt.requested, RETRY_S)
+            self._outbox.wait(lambda: self._halt.requested, pause_s)
 
     def _step(self) -> None:
         place = self._outbox.place(self._link)
@@ -75,7 +79,7 @@ class Courier(threading.Thread):
         if not self._open:
             self._connect()
         self._channel.check()
-        self._fault = ""
+        self._fault, self._failures = "", 0
         self._outbox.wait(
             lambda: self._halt.requested or self._outbox.waiting(self._link) > 0, CHECK_S
         )
@@ -93,7 +97,7 @@ class Courier(threading.Thread):
             if self._halt.requested:
                 return
             self._channel.send(delivery.pieces[index])
-            self._fault = ""
+            self._fault, self._failures = "", 0
         self._remark = _replaced_remark(delivery.replaced)
         self._records.popleft()
         # A record that sent nothing can be gone through again, so it need not wear the card.

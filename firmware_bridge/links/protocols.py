@@ -7,7 +7,6 @@ the one it should hold, which stays right through completions and transliteratio
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from os.path import commonprefix
 from typing import Protocol, Self
 
 from facespell.firmware_bridge.links.alphabet import Alphabet
@@ -119,11 +118,16 @@ def frame(kind: str, **fields: object) -> bytes:
 def _due(draft: str, line: str, unit: Unit) -> str:
     """How much of the draft the receiver should have. What it rightly has, it keeps."""
     complete = {"letter": draft, "word": draft[: draft.rfind(" ") + 1], "message": ""}[unit]
-    return max(complete, commonprefix([draft, line]), key=len)
+    return max(complete, _shared_start(draft, line), key=len)
+
+
+def _shared_start(one: str, other: str) -> str:
+    differing = (index for index, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return one[: next(differing, len(other))]
 
 
 def _difference(old: str, new: str) -> tuple[int, str]:
-    kept = len(commonprefix([old, new]))
+    kept = len(_shared_start(old, new))
     return len(old) - kept, new[kept:]
 
 

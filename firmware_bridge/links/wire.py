@@ -46,7 +46,10 @@ class Wire(ABC):
         self._poll(0, 0)  # hanging up empties the kernel's queue too
 
     def check(self) -> None:
-        self.receive(0)
+        """Notice a hang-up, and throw away a bounded amount of what the device has sent."""
+        for attempt in range(64):
+            if not self.receive(0.002 if attempt else 0):
+                return
 
     def receive(self, timeout_s: float) -> bytes:
         """At most READ_BYTES, or nothing if the time runs out."""

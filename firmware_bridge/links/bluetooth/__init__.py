@@ -1,0 +1,1 @@
+"""Bluetooth links, through BlueZ on the system D-Bus."""
