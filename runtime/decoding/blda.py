@@ -10,18 +10,18 @@ _TINY = 1e-30
 
 
 def fit_blda(features: Floats, is_target: Mask) -> Floats:
-    """Weights for (epochs, features), regularised by maximising the evidence."""
+    """Weights regularised by maximising the evidence. Centres (epochs, features) in place."""
     count = len(features)
     labels = np.where(is_target, count / is_target.sum(), -count / (~is_target).sum())
-    centred = features - features.mean(axis=0)
+    features -= features.mean(axis=0)
     # XᵀX and XXᵀ share their eigenvalues, so the smaller one is decomposed.
-    wide = centred.shape[1] > count
-    power, basis = np.linalg.eigh(centred @ centred.T if wide else centred.T @ centred)
+    wide = features.shape[1] > count
+    power, basis = np.linalg.eigh(features @ features.T if wide else features.T @ features)
     power = power.clip(0)
-    projected = (labels if wide else centred.T @ labels) @ basis
+    projected = (labels if wide else features.T @ labels) @ basis
     ridge = _best_ridge(power, projected**2 * (power if wide else 1), labels)
     solution: Floats = basis @ (projected / (power + ridge))
-    return centred.T @ solution if wide else solution
+    return features.T @ solution if wide else solution
 
 
 def _best_ridge(power: Floats, z_squared: Floats, labels: Floats) -> float:

@@ -1,24 +1,28 @@
-"""A trained model, and its file."""
+"""A trained model: it judges epochs, and is kept in a file."""
 
-import zlib
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
-from typing import Any
 
-import msgspec
 import numpy as np
 
 from facespell.firmware_bridge.amplifiers.signal import Montage
-from facespell.native import UV_PER_COUNT, Scorer
+from facespell.native import Scorer
 from facespell.runtime.decoding.arrays import Floats
 from facespell.runtime.decoding.assessment import Assessment
+from facespell.runtime.decoding.container import read_container, write_container
+from facespell.runtime.decoding.discriminant import Discriminant
 from facespell.runtime.decoding.epochs import Epoch
 from facespell.runtime.decoding.evidence import Evidence
-from facespell.runtime.decoding.screen import Screen, rms_uv
+from facespell.runtime.decoding.scale import Scale
+from facespell.runtime.decoding.screen import Screen
+from facespell.runtime.decoding.toeplitz import Moments, fit_toeplitz
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Features, Stop
-from facespell.runtime.storage.atomic import replace_file
+
+_CACHED_SCORERS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,40 +32,66 @@ class Model:
     mains_hz: int
     features: Features
     stop: Stop
-    assessment: Assessment
+    assessment: Assessment  # of the calibration
     screen: Screen
-    weights: Floats
-    bias: float
-    limits_uv: Floats
-    separation: float
+    limits_uv: Floats  # (2, channels), for winsorizing
+    discriminant: Discriminant
+    scale: Scale
+    moments: Moments | None  # None for the papers' method, which neither refits nor adapts
+    calibrated: Discriminant | None = None  # once adapted, the one that it started from
+
+    @property
+    def adapted(self) -> bool:
+        return self.calibrated is not None
 
     def judge(self, epoch: Epoch) -> Evidence | None:
         """None if the epoch is rejected."""
-        if self.screen.rejects(self.screen.lost(rms_uv(epoch.counts * UV_PER_COUNT), epoch.dead)):
+        if (finding := self.screen.inspect(epoch)) is None:
             return None
-        return Evidence(self._scorer.score(epoch.counts), self.separation)
+        scorer, share = self._scorer_for(finding.kept.tobytes())
+        noise = finding.noise if self.moments else 1
+        return self.scale.evidence(scorer.score(epoch.counts), epoch.onset_s, noise, share)
 
     def require_fit(self, montage: Montage) -> None:
-        if montage != self.montage:
-            raise UserError("The model is for other channels or another rate; calibrate again.")
+        if difference := montage_difference(self.montage, montage):
+            raise UserError(f"The model is for {difference}; calibrate again with this set-up.")
 
     @cached_property
-    def _scorer(self) -> Scorer:
-        return Scorer(self.weights, self.bias, *self.limits_uv)
+    def _scorer_for(self) -> Callable[[bytes], tuple[Scorer, float]]:
+        # It holds no reference to the model, which would make a cycle.
+        make = partial(_make_scorer, self.discriminant, self.moments, self.limits_uv)
+        return lru_cache(_CACHED_SCORERS)(make)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_scorer"}
+    def __getstate__(self) -> dict[str, object]:
+        """For the pipe to the trainer, without the kernel's handles."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _make_scorer(
+    whole: Discriminant, moments: Moments | None, limits_uv: Floats, kept: bytes
+) -> tuple[Scorer, float]:
+    """The best scorer on the channels kept, and the share of the separation that it retains."""
+    refit = fit_toeplitz(moments, np.frombuffer(kept, np.bool_)) if moments and 0 in kept else whole
+    return Scorer(refit.weights, refit.bias, *limits_uv), min(
+        1, refit.separation / whole.separation
+    )
+
+
+def montage_difference(wanted: Montage, given: Montage) -> str:
+    """In words, or empty if they agree."""
+    if not math.isclose(wanted.rate_hz, given.rate_hz, rel_tol=1e-4):
+        return f"a rate of {wanted.rate_hz:g} Hz, not {given.rate_hz:g} Hz"
+    if len(wanted.channels) != len(given.channels):
+        return f"{len(wanted.channels)} channels, not {len(given.channels)}"
+    for number, (ours, theirs) in enumerate(zip(wanted.channels, given.channels, strict=True), 1):
+        if ours.casefold() != theirs.casefold():
+            return f"other channels ({ours} as channel {number}, not {theirs})"
+    return ""
 
 
 def save_model(path: Path, model: Model) -> None:
-    pack = lambda a: (a.dtype.str, a.shape, a.tobytes()) if a.ndim else a.item()  # noqa: E731
-    replace_file(path, zlib.compress(msgspec.msgpack.encode(model, enc_hook=pack)))
+    write_container(path, model)
 
 
 def load_model(path: Path) -> Model:
-    unpack = lambda _, v: np.frombuffer(v[2], v[0]).reshape(v[1])  # noqa: E731
-    try:
-        content = zlib.decompress(path.read_bytes())
-        return msgspec.msgpack.decode(content, type=Model, dec_hook=unpack)
-    except (zlib.error, msgspec.DecodeError):
-        raise UserError(f"{path} is damaged or no model; train it again.") from None
+    return read_container(path, Model)

@@ -4,22 +4,50 @@ from pathlib import Path
 
 from facespell.runtime.decoding.model import Model, load_model, save_model
 from facespell.runtime.errors import UserError
-from facespell.runtime.storage.atomic import PRIVATE_FOLDER
+from facespell.runtime.storage.atomic import PRIVATE_FOLDER, sync_folder
 
 
 class ModelShelf:
+    """The first that loads, of the adapted, the calibrated and the previous model, is in use."""
+
     def __init__(self, folder: Path) -> None:
-        self._path = folder / "calibrated.model"
+        self._folder = folder
+        self._adapted = folder / "adapted.model"
+        self._calibrated = folder / "calibrated.model"
+        self._previous = folder / "previous.model"  # in use until the latest calibration
 
     def load(self) -> tuple[Model | None, str]:
-        try:
-            return (load_model(self._path) if self._path.exists() else None), ""
-        except UserError as error:
-            return None, str(error)
+        """The model, and a notice for the carer if one had to be passed over."""
+        problem = ""
+        for path in (self._adapted, self._calibrated, self._previous):
+            try:
+                if path.exists():
+                    return load_model(path), problem and f"{problem} An earlier model is in use."
+            except UserError as error:
+                problem = problem or str(error)
+            except OSError as error:
+                problem = problem or f"{path} cannot be read ({error.strerror})."
+        return None, problem
 
     def store(self, model: Model) -> None:
-        self._path.parent.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
-        save_model(self._path, model)
+        """A power cut at any step leaves the old model in use, or its calibration, or the new."""
+        self._folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
+        if model.adapted:
+            save_model(self._adapted, model)
+            return
+        if in_use := self.load()[0]:
+            save_model(self._previous, in_use)
+        self._adapted.unlink(missing_ok=True)
+        save_model(self._calibrated, model)
 
     def roll_back(self) -> Model | None:
-        return None
+        """Forget what was learnt since calibration. None if there is nothing to go back to."""
+        if not self._adapted.exists():
+            return None
+        try:
+            calibrated = load_model(self._calibrated)
+        except UserError:
+            return None
+        self._adapted.unlink()
+        sync_folder(self._folder)
+        return calibrated

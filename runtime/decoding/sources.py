@@ -1,0 +1,34 @@
+"""Getting recordings ready for the decoder."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from facespell.firmware_bridge.amplifiers.signal import Montage
+from facespell.runtime.quality.faults import Examiner
+from facespell.runtime.recordings.recording import Recording
+
+_LISTEN_S = 60
+
+
+def mains_of(recording: Recording) -> int:
+    """The frequency that hums in most of its first seconds; 50 if neither does."""
+    examiner = Examiner(recording.montage.rate_hz)
+    seconds = min(_LISTEN_S, len(recording.eeg_uv) // examiner.samples)
+    parts = (recording.eeg_uv[n * examiner.samples :][: examiner.samples] for n in range(seconds))
+    heard = Counter(examiner.examine(part).mains for part in parts)
+    return 60 if heard[60] > max(heard[50], seconds / 4) else 50
+
+
+def arranged_like(recording: Recording, montage: Montage) -> Recording:
+    """With the montage's channels in its order, if it has them all; otherwise as it is."""
+    names = [name.casefold() for name in recording.montage.channels]
+    wanted = [name.casefold() for name in montage.channels]
+    if names == wanted or any(names.count(name) != 1 for name in wanted):
+        return recording
+    return replace(
+        recording,
+        montage=replace(recording.montage, channels=montage.channels),
+        eeg_uv=np.take(recording.eeg_uv, [names.index(name) for name in wanted], axis=1),
+    )
