@@ -43,9 +43,7 @@ def run(arguments: Namespace) -> Outcome:
 
 def _learn(store: WordStore, paths: list[Path]) -> Outcome:
     if sum(check_file(path, LIMIT_BYTES) for path in paths) > LIMIT_BYTES:
-        raise UserError(
-            f"The files exceed {LIMIT_BYTES // MIB} MiB in all; give fewer at once."
-        )
+        raise UserError(f"The files exceed {LIMIT_BYTES // MIB} MiB in all; give fewer at once.")
     texts, words = [], 0
     for path in paths:
         texts.append(read_text(path, LIMIT_BYTES))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from facespell.firmware_bridge.links.entries import Edit
 from facespell.runtime.keyboard.keys import Action, Binding
 from facespell.runtime.language.words import (
+    LONGEST_WORD,
     WORD,
     capitalised,
     sentences,
@@ -30,6 +31,14 @@ class Draft:
 def edits_between(old: str, new: str) -> list[Edit]:
     kept = shared_length(old, new)
     return [] if old == new else [Edit(len(old) - kept, new[kept:])]
+
+
+def split_overflow(text: str, longest: int) -> tuple[str, str]:
+    """The part to send, and the last word, which begins the next part."""
+    cut = text.rstrip().rfind(" ") + 1
+    if len(text) - cut > 2 * LONGEST_WORD:
+        cut = longest
+    return text[:cut], text[cut:]
 
 
 @dataclass(frozen=True)
@@ -59,9 +68,8 @@ class Editor:
     def offer(self, text: str, word: str) -> str:
         """`word` as it would stand in the text, keeping a capital that is already there."""
         before, begun = split_last_word(text)
-        if begun[:1].isupper() or _starts_sentence(before):
-            return capitalised(word)
-        return self.cased(word)
+        word = self.cased(word)
+        return capitalised(word) if begun[:1].isupper() or _starts_sentence(before) else word
 
     def _type(self, draft: Draft, symbol: str) -> Draft:
         text = draft.text

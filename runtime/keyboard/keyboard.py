@@ -1,26 +1,33 @@
 """The keyboard as a state machine: presses go in, entries for the links come out."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
-from typing import TYPE_CHECKING
 
 from facespell.firmware_bridge.links.entries import Call, Entry, Finish, Say
-from facespell.runtime.keyboard.draft import Draft, Editor, edits_between
+from facespell.runtime.keyboard.draft import (
+    LONGEST_DRAFT,
+    Draft,
+    Editor,
+    edits_between,
+    split_overflow,
+)
 from facespell.runtime.keyboard.keys import BACK, DELETE, UNDO, Action, Binding
 from facespell.runtime.keyboard.layout import Layout
 from facespell.runtime.keyboard.lessons import Lessons
 from facespell.runtime.keyboard.pages import Page, fill, question_page, sleeping_page
-from facespell.runtime.keyboard.prior import Doubt, control_odds, text_odds, weigh
-from facespell.runtime.language.words import LONGEST_WORD, split_last_word
+from facespell.runtime.keyboard.prior import (
+    Doubt,
+    control_odds,
+    doubt_after,
+    page_odds,
+    text_odds,
+    weigh,
+)
+from facespell.runtime.language.predictor import Predictor
+from facespell.runtime.language.words import split_last_word
 
-if TYPE_CHECKING:
-    from facespell.runtime.language.predictor import Predictor
-
-LONGEST_DRAFT = 500  # characters; a longer message is sent in parts
 UNDO_STEPS = 50
 
 
@@ -161,14 +168,12 @@ class Keyboard:
         if binding.action is Action.SEND:
             sent, entries = old.text, [Finish()]
         elif len(new.text) > max(LONGEST_DRAFT, len(old.text)):
-            sent, rest = _overflow(new.text)
+            sent, rest = split_overflow(new.text)
             new = replace(new, text=rest)
             entries = [*edits_between(old.text, sent), Finish(), *edits_between("", rest)]
         if sent:
             self._learn(self._lessons.send(sent))
-        one_more = new.text[:-1].lower() == old.text.lower() != new.text.lower()
-        deleted = Binding(Action.TYPE, old.text[-1:].lower()) if binding == DELETE else None
-        self._doubt = Doubt(chance, DELETE if one_more else UNDO, deleted)
+        self._doubt = doubt_after(binding, chance, old.text, new.text)
         self._steps.append(_Step(old, binding, self._doubt, bool(sent)))
         self.draft = new
         return entries
@@ -210,6 +215,7 @@ class Keyboard:
         grid, bindings = fill(sheet, words, self._phrases, self._phrase_turn)
         if self.layout.language and self.page_name == self.layout.home:
             odds |= control_odds(bindings, self.draft)
+            odds |= page_odds(self.layout, odds)
             return Page(grid, bindings, weigh(bindings, odds, self._doubt))
         return Page(grid, bindings, weigh(bindings, None, self._doubt))
 
@@ -224,11 +230,3 @@ class Keyboard:
 
 def _is_word(binding: Binding) -> bool:
     return binding.action is Action.WORD
-
-
-def _overflow(text: str) -> tuple[str, str]:
-    """The part to send, and the last word, which begins the next part."""
-    cut = text.rstrip().rfind(" ") + 1
-    if len(text) - cut > 2 * LONGEST_WORD:
-        cut = LONGEST_DRAFT
-    return text[:cut], text[cut:]

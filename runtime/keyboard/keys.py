@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 LONGEST_LABEL = 80
 
@@ -28,8 +29,7 @@ class Action(StrEnum):
     CONFIRM = "confirm"
 
 
-@dataclass(frozen=True)
-class Binding:
+class Binding(NamedTuple):
     action: Action
     text: str = ""  # the symbol, word, phrase or page that it acts on
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from facespell.display.scene import Grid, Key, KeyKind
@@ -30,6 +31,7 @@ _KEY = re.compile(
 )
 _TOKEN = re.compile(r"\[\w[^\[\]]*\]\S*|\S+")
 _WITH_TEXT = {Action.SAY, Action.PAGE}
+_MAY_BE_BLANK = {Action.WORD, Action.PHRASE, Action.MORE}
 _NAMES = {*Action, "space", "gap"} - {Action.TYPE, Action.WAKE, Action.CONFIRM}
 _KINDS: dict[Action, KeyKind] = {Action.WORD: "word", Action.PHRASE: "word"}
 
@@ -63,9 +65,15 @@ class Layout:
     def grid(self) -> Grid:
         return self.sheets[self.home].grid
 
-    @property
+    @cached_property
     def bindings(self) -> frozenset[Binding]:
         return frozenset(binding for sheet in self.sheets.values() for binding in sheet.bindings)
+
+    @cached_property
+    def symbols(self) -> dict[str, Binding]:
+        """The key that types each character, by its small form."""
+        bindings = (each for sheet in self.sheets.values() for each in sheet.bindings)
+        return {each.text.lower(): each for each in bindings if each.action is Action.TYPE}
 
     def routes(self, start: str) -> dict[str, tuple[Binding, ...]]:
         """The presses that lead from one page to each of the others, nearest first."""
@@ -149,7 +157,7 @@ def _sheet(rows: tuple[str, ...], labels: Labels) -> Sheet:
                 raise UserError(f"row {row + 1} is wider than {MOST_COLUMNS} places; split it.")
     if len(keys) > MOST_KEYS:
         raise UserError(f"there are {len(keys)} keys; keep to {MOST_KEYS}.")
-    if not any(key.label for key in keys):
+    if all(binding.action in _MAY_BE_BLANK for binding in bindings):
         raise UserError("there is nothing to choose; add some keys.")
     columns = max(key.column + key.span for key in keys)
     return Sheet(Grid(len(rows), columns, tuple(keys)), tuple(bindings))

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facespell.runtime.keyboard.draft import Draft
-from facespell.runtime.keyboard.keys import SPACE, Action, Binding
+from facespell.runtime.keyboard.keys import DELETE, SPACE, UNDO, Action, Binding
+from facespell.runtime.keyboard.layout import Layout
 from facespell.runtime.language.words import ENDINGS, split_last_word
 
 FLOOR = 0.0005  # for every key, so that anything can be typed
@@ -39,6 +40,13 @@ class Doubt:
     chance: float = 0.0  # that it was not the key wanted
     remedy: Binding | None = None  # the key that would then put it right
     rejected: Binding | None = None  # the choice that it took back
+
+
+def doubt_after(edit: Binding, chance: float, old: str, new: str) -> Doubt:
+    """One wrong character is put right with Delete, and anything else with Undo."""
+    one_more = bool(new) and new[:-1].lower() == old.lower()
+    deleted = Binding(Action.TYPE, old[-1:].lower()) if edit == DELETE else None
+    return Doubt(chance, DELETE if one_more else UNDO, deleted)
 
 
 def text_odds(
@@ -74,6 +82,16 @@ def control_odds(bindings: Sequence[Binding | None], draft: Draft) -> dict[Bindi
         for binding in bindings
         if binding and binding.action in _CONTROLS
     }
+
+
+def page_odds(layout: Layout, odds: Mapping[Binding, float]) -> dict[Binding, float]:
+    """A key that opens a page also stands for the symbols that are only to be had there."""
+    home, pages = layout.sheets[layout.home], {}
+    for link in home.links:
+        key = Binding(Action.PAGE, link)
+        beyond = (each for each in layout.sheets[link].bindings if each not in home.bindings)
+        pages[key] = sum(odds.get(each, 0) for each in (key, *beyond))
+    return pages
 
 
 def weigh(

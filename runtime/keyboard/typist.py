@@ -5,8 +5,8 @@ and accept the keyboard's capitals and its space after the last word.
 """
 
 from facespell.runtime.errors import UserError
-from facespell.runtime.keyboard.draft import JOINERS, Draft
-from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT, Keyboard
+from facespell.runtime.keyboard.draft import JOINERS, LONGEST_DRAFT, Draft
+from facespell.runtime.keyboard.keyboard import Keyboard
 from facespell.runtime.keyboard.keys import BACK, CONFIRM, DELETE, UNDO, WAKE, Action, Binding
 from facespell.runtime.keyboard.layout import Layout
 from facespell.runtime.language.words import shared_length, straighten
@@ -16,9 +16,9 @@ _REMEDIES = (DELETE, UNDO, Binding(Action.DELETE_WORD))  # in order of preferenc
 
 def typable(layout: Layout, text: str) -> str:
     """`text` without the characters that have no key, and with single spaces."""
-    symbols = {*_symbols(layout), *" \t\n"}
+    symbols = {*layout.symbols, *" \t\n"}
     words = "".join(each for each in straighten(text) if each.lower() in symbols).split()
-    return (" " if " " in _symbols(layout) else "").join(words)
+    return (" " if " " in layout.symbols else "").join(words)
 
 
 def next_cell(keyboard: Keyboard, wanted: str) -> int | None:
@@ -45,7 +45,7 @@ def cell_for(keyboard: Keyboard, binding: Binding) -> int:
 
 
 def _next_key(keyboard: Keyboard, wanted: str) -> Binding | None:
-    symbols, keys = _symbols(keyboard.layout), keyboard.layout.bindings
+    symbols, keys = keyboard.layout.symbols, keyboard.layout.bindings
     if DELETE not in keys:  # copy-spelling, as in the papers: a mistake stays
         rest = wanted[len(keyboard.text) :]
         return symbols[rest[0]] if rest else None
@@ -82,13 +82,8 @@ def _work_left(draft: Draft, wanted: str) -> int:
     return 2 * (len(wanted) - right) + wrong
 
 
-def _symbols(layout: Layout) -> dict[str, Binding]:
-    bindings = (each for sheet in layout.sheets.values() for each in sheet.bindings)
-    return {each.text.lower(): each for each in bindings if each.action is Action.TYPE}
-
-
 def _require_typable(layout: Layout, wanted: str) -> None:
-    if missing := sorted(set(wanted) - set(_symbols(layout))):
+    if missing := sorted(set(wanted) - set(layout.symbols)):
         raise UserError(f"The layout has no key for {missing[0]!r}; leave it out of the text.")
     if len(wanted) >= LONGEST_DRAFT:
         raise UserError(f"A message holds under {LONGEST_DRAFT} characters; use a shorter text.")

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -19,10 +20,18 @@ _CHANCES = 2.0 ** (-np.arange(256) / STEPS_PER_BIT)
 _LEAST_LEFT = 0.02  # for the words that a context does not list
 
 
+class Case(IntEnum):
+    """How a word is written in mid-sentence."""
+
+    SMALL = 0
+    CAPITAL = 1
+    UPPER = 2
+
+
 @dataclass(frozen=True)
 class Lexicon:
     spellings: NDArray[np.bytes_]  # sorted
-    capitals: NDArray[np.bool_]  # takes a capital in mid-sentence
+    cases: NDArray[np.uint8]
     withheld: NDArray[np.bool_]  # not offered until the person has used it
     surprises: NDArray[np.uint8]  # of each word, with no context
     contexts: NDArray[np.uint32]  # sorted, as made by `context_key`

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facespell.runtime.language.history import History
-from facespell.runtime.language.lexicon import DATA, load_lexicon
+from facespell.runtime.language.lexicon import DATA, Case, load_lexicon
 from facespell.runtime.language.spelling import Spelling
 from facespell.runtime.language.vocabulary import ALPHABET, BOUNDARY, UNKNOWN, Vocabulary, encode
 from facespell.runtime.language.words import (
@@ -22,7 +22,8 @@ from facespell.runtime.language.words import (
 
 _OVERLOOKED = 0.05  # the chance that a wanted word on offer is spelled out all the same
 _COMMA = 0.02
-_CANDIDATES = 40  # the likeliest words, from which the offers are chosen
+_MANY = 2000
+_CANDIDATES = 24  # the likeliest words, from which the offers are chosen
 _CODES = list(ALPHABET)
 
 
@@ -59,9 +60,10 @@ class Predictor:
         numbers, next_letters = self._vocabulary.continuing(prefix)
         weights = chances[numbers]
         stale = np.isin(numbers, [self._vocabulary.number(word) for word in passed])
+        chosen = self._rank(numbers, np.where(stale, 0, weights), len(prefix)) if offers else []
         weights[stale] *= _OVERLOOKED
         words = {}
-        for at in self._choose(numbers, weights * ~stale, len(prefix))[:offers] if offers else ():
+        for at in chosen[:offers]:
             words[self._vocabulary[numbers[at]]] = weights[at] * (1 - _OVERLOOKED)
             weights[at] *= _OVERLOOKED
         unlisted = chances[UNKNOWN] * self._spelling.chance_of(prefix[: LONGEST_WORD + 1])
@@ -85,12 +87,13 @@ class Predictor:
     def cased(self, word: str) -> str:
         """`word` with a capital if it takes one in mid-sentence, as names and German nouns do."""
         number = self._vocabulary.number(word)
-        if number == UNKNOWN:
-            return word
-        shipped = self._lexicon.capitals
-        # It takes two uses to overrule the shipped spelling.
-        lead = (1.5 if shipped[number] else -1.5) if number < len(shipped) else 0
-        return capitalised(word) if lead + self._history.capital_votes(number) > 0 else word
+        listed = number < len(self._lexicon.cases)
+        case = self._lexicon.cases[number] if listed else Case.SMALL
+        if case == Case.UPPER:
+            return word.upper()
+        # One use makes a name of a new word; a listed one needs two more with than without.
+        own_name = number != UNKNOWN and self._history.capital_votes(number) > int(listed)
+        return capitalised(word) if case == Case.CAPITAL or own_name else word
 
     def _context(self, text: str) -> tuple[int, ...]:
         return BOUNDARY, *map(self._vocabulary.number, words_of(sentences(text)[-1]))
@@ -100,17 +103,17 @@ class Predictor:
         self._lexicon.condition(chances, context)
         return self._history.adapt(chances, context)
 
-    def _choose(
+    def _rank(
         self, numbers: NDArray[np.intp], weights: NDArray[np.float64], typed: int
     ) -> list[int]:
         """Places in `numbers`, in order of the presses that offering each is expected to save."""
-        likeliest = np.arange(len(numbers))
-        if len(numbers) > _CANDIDATES:
-            likeliest = np.argpartition(weights, -_CANDIDATES)[-_CANDIDATES:]
+        least = weights.mean() if len(weights) > _MANY else 0  # spares sorting the long tail
+        candidates = np.flatnonzero(weights > least)
+        likeliest = candidates[np.argsort(weights[candidates])[-_CANDIDATES:]]
         savings = {}
         for at in likeliest.tolist():
             left = len(self._vocabulary[numbers[at]]) - typed
-            if left and weights[at] and self._may_offer(numbers[at]):
+            if left and self._may_offer(numbers[at]):
                 # A word left out now is mostly offered a letter later, so length counts for little.
                 savings[at] = weights[at] * left**0.25
         return sorted(savings, key=lambda at: (-savings[at], at))

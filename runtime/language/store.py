@@ -48,7 +48,7 @@ class WordStore:
         with self._writing():
             if not self._append(lines):
                 kept = self._read() + sentences
-                self._replace(_thin(kept) if len(_lines(kept)) > FULL_BYTES else kept)
+                self._replace(_thin(kept) if len(_lines([_HEADER, *kept])) > FULL_BYTES else kept)
 
     def counts(self) -> Counter[str]:
         return Counter(word.lower() for line in self._read() for word in _words(line))

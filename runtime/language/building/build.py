@@ -40,7 +40,7 @@ def build(language: str) -> dict[str, NDArray[Any]]:
     return {
         "version": np.array(VERSION),
         "spellings": np.array([*RESERVED, *map(encode, words)], SPELLING),
-        "capitals": np.array([*reserved, *map(orthography.takes_capital, words)]),
+        "cases": np.array([*reserved, *map(orthography.case, words)], np.uint8),
         "withheld": np.array([*reserved, *map(orthography.is_withheld, words)]),
         "surprises": quantise(frequencies),
     } | pack(_grams(speech, words, frequencies) if speech else [])

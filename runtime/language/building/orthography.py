@@ -8,6 +8,7 @@ from pathlib import Path
 import wordfreq
 from simplemma.strategies.dictionaries import DefaultDictionaryFactory
 
+from facespell.runtime.language.lexicon import Case
 from facespell.runtime.language.vocabulary import encode
 from facespell.runtime.language.words import LONGEST_WORD, WORD, capitalised
 
@@ -25,10 +26,14 @@ class Orthography:
     def knows(self, word: str) -> bool:
         return word in self._lemmas or capitalised(word) in self._lemmas
 
-    def takes_capital(self, word: str) -> bool:
+    def case(self, word: str) -> Case:
         stem = word.removesuffix("'s")
         lemma = self._lemmas.get(stem) or self._lemmas.get(capitalised(stem), "")
-        return stem in self._capitals or (lemma[:1].isupper() and lemma[0].lower() == word[0])
+        if len(word) > 1 and (lemma or self._lemmas.get(word.upper())) == word.upper():
+            return Case.UPPER
+        if stem in self._capitals or (lemma[:1].isupper() and lemma[0].lower() == word[0]):
+            return Case.CAPITAL
+        return Case.SMALL
 
     def is_withheld(self, word: str) -> bool:
         return bool(self._withheld.fullmatch(word.removesuffix("'s")))
