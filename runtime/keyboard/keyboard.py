@@ -6,13 +6,7 @@ from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
 from facespell.firmware_bridge.links.entries import Call, Entry, Finish, Say
-from facespell.runtime.keyboard.draft import (
-    LONGEST_DRAFT,
-    Draft,
-    Editor,
-    edits_between,
-    split_overflow,
-)
+from facespell.runtime.keyboard.draft import Draft, Editor, edits_between, split_overflow
 from facespell.runtime.keyboard.keys import BACK, DELETE, UNDO, Action, Binding
 from facespell.runtime.keyboard.layout import Layout
 from facespell.runtime.keyboard.lessons import Lessons
@@ -28,6 +22,7 @@ from facespell.runtime.keyboard.prior import (
 from facespell.runtime.language.predictor import Predictor
 from facespell.runtime.language.words import split_last_word
 
+LONGEST_DRAFT = 500  # characters; a longer message is sent in parts
 UNDO_STEPS = 50
 
 
@@ -168,7 +163,7 @@ class Keyboard:
         if binding.action is Action.SEND:
             sent, entries = old.text, [Finish()]
         elif len(new.text) > max(LONGEST_DRAFT, len(old.text)):
-            sent, rest = split_overflow(new.text)
+            sent, rest = split_overflow(new.text, LONGEST_DRAFT)
             new = replace(new, text=rest)
             entries = [*edits_between(old.text, sent), Finish(), *edits_between("", rest)]
         if sent:

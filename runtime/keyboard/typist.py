@@ -5,8 +5,8 @@ and accept the keyboard's capitals and its space after the last word.
 """
 
 from facespell.runtime.errors import UserError
-from facespell.runtime.keyboard.draft import JOINERS, LONGEST_DRAFT, Draft
-from facespell.runtime.keyboard.keyboard import Keyboard
+from facespell.runtime.keyboard.draft import JOINERS, Draft
+from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT, Keyboard
 from facespell.runtime.keyboard.keys import BACK, CONFIRM, DELETE, UNDO, WAKE, Action, Binding
 from facespell.runtime.keyboard.layout import Layout
 from facespell.runtime.language.words import shared_length, straighten

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from facespell.runtime.keyboard.draft import LONGEST_DRAFT
-from facespell.runtime.keyboard.keyboard import Keyboard
+from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT, Keyboard
 from facespell.runtime.keyboard.layout import load_layout
 from facespell.runtime.keyboard.typist import next_cell, typable
 from facespell.runtime.language.predictor import Predictor

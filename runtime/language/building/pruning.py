@@ -12,7 +12,7 @@ KEPT = 400_000  # of the bigrams, and of the trigrams
 
 
 def quantise(chances: NDArray[np.float64]) -> NDArray[np.uint8]:
-    return np.clip(np.round(-np.log2(chances) * STEPS_PER_BIT), 0, 255).astype(np.uint8)
+    return np.array(np.clip(np.round(-np.log2(chances) * STEPS_PER_BIT), 0, 255), np.uint8)
 
 
 def renumber(grams: Grams, numbers: NDArray[np.int64]) -> Grams:

@@ -1,8 +1,7 @@
 import pytest
 
 from facespell.firmware_bridge.links.entries import Call, Edit, Finish, Say
-from facespell.runtime.keyboard.draft import LONGEST_DRAFT
-from facespell.runtime.keyboard.keyboard import Keyboard
+from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT, Keyboard
 from facespell.runtime.keyboard.layout import load_layout
 from facespell.runtime.keyboard.phrases import load_phrases
 from facespell.runtime.keyboard.prior import FLOOR
