@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Self
 
+from facespell.firmware_bridge.amplifiers.clock import SampleClock
 from facespell.firmware_bridge.amplifiers.device import Chunk, Device
 from facespell.firmware_bridge.amplifiers.settings import AmplifierSettings
 from facespell.firmware_bridge.amplifiers.signal import (
@@ -25,14 +26,14 @@ log = logging.getLogger(__name__)
 
 # Each wait is drawn afresh: a steady one could fall into step with the amplifier's bursts, and
 # then every arrival would look late by the same amount.
-POLL_S = (0.01, 0.05)
-SETTLING_POLL_S = (0.002, 0.008)
+POLL_S = (0.02, 0.08)
+SETTLING_POLL_S = (0.002, 0.012)
 SILENT_S = 1.5
 RECONNECT_S = 3.0  # a radio that was out of range resumes by itself; a restarted board does not
 RETRY_S = 1.0
 BACKLOG_S = 120.0
 
-_CONNECTING = "Waiting for the amplifier; check that it is plugged in and switched on."
+CONNECTING = "Waiting for the amplifier; check that it is plugged in and switched on."
 _ENDED = "The amplifier is no longer being read; restart the speller."
 
 
@@ -56,7 +57,8 @@ class Acquisition:
         else:
             self._connect = connector(settings, avoid, open_replay)
         self._settings = settings
-        self.status = AmplifierStatus(False, 0, 0, _CONNECTING)
+        self.status = AmplifierStatus(False, 0, 0, CONNECTING)
+        self._clocks: dict[float, SampleClock] = {}  # by rate: a crystal outlasts a connection
         self._blocks: list[Block] = []
         self._lock = threading.Lock()
         self._stop = threading.Event()
@@ -109,9 +111,11 @@ class Acquisition:
     def _stream(self, device: Device) -> None:
         picked = self._settings.pick(device.montage.channels)
         columns = list(picked.values())
-        timeline = Timeline(Montage(device.montage.rate_hz, tuple(picked)), device.counter)
+        montage = Montage(device.montage.rate_hz, tuple(picked))
+        clock = self._clocks.setdefault(montage.rate_hz, SampleClock(montage.rate_hz))
+        timeline = Timeline(montage, device.counter, clock)
         lost_before, heard_s = self.status.lost, time.monotonic()
-        while not self._stop.wait(random.uniform(*poll_range_s(timeline))):
+        while not self._stop.wait(_pause_s(timeline)):
             received, asked_s = timeline.received, time.monotonic()
             if chunk := device.read():
                 chunk = Chunk(chunk.values[:, columns], chunk.marks, chunk.taken_by_s)
@@ -141,5 +145,5 @@ class Acquisition:
             self.status = replace(self.status, connected=False, problem=problem)
 
 
-def poll_range_s(timeline: Timeline) -> tuple[float, float]:
-    return SETTLING_POLL_S if timeline.settling else POLL_S
+def _pause_s(timeline: Timeline) -> float:
+    return random.uniform(*(SETTLING_POLL_S if timeline.settling else POLL_S))

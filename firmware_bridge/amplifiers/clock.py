@@ -11,9 +11,12 @@ import numpy as np
 
 Point = tuple[int, float]  # a sample's number, and a time by which it had been taken
 
-_BUCKET_S = 0.25  # only the promptest arrival of each bucket is kept
+_BUCKET_S = 0.5  # only the promptest arrival of each bucket is kept
+_YOUNG_BUCKET_S = 0.2
+_YOUNG_BUCKETS = 15
 _BUCKETS = 400  # few enough to follow an oscillator that warms up
-_SHIFT_BUCKETS = 12
+_TELLING_BUCKETS = 60  # enough for the slope to be worth remembering
+_SHIFT_BUCKETS = 6
 _SHIFT_S = 0.02
 _RATE_TOLERANCE = 0.1
 
@@ -25,6 +28,10 @@ class SampleClock:
         self._points: deque[Point] = deque(maxlen=_BUCKETS)
         self._origin_s = 0.0
         self._bucket_end_s = 0.0
+
+    @property
+    def young(self) -> bool:
+        return len(self._points) < _YOUNG_BUCKETS
 
     def time_s(self, sample: int) -> float:
         return self._origin_s + sample * self.period_s
@@ -48,7 +55,8 @@ class SampleClock:
             self._open_bucket(point)
         elif self.lateness_s(point) < self.lateness_s(self._points[-1]):
             self._points[-1] = point
-        self._origin_s += min(0.0, self.lateness_s(point))
+        if self.young:
+            self._origin_s += min(0.0, self.lateness_s(point))
 
     @property
     def _shift_s(self) -> float:
@@ -56,7 +64,7 @@ class SampleClock:
 
     def _open_bucket(self, point: Point) -> None:
         self._points.append(point)
-        self._bucket_end_s = point[1] + _BUCKET_S
+        self._bucket_end_s = point[1] + (_YOUNG_BUCKET_S if self.young else _BUCKET_S)
 
     def _fit(self) -> None:
         recent = list(self._points)[-_SHIFT_BUCKETS:]
@@ -69,13 +77,18 @@ class SampleClock:
         above_s = times_s - samples * floor_s
         self.noise_s = float(np.median(above_s) - above_s.min())
         self.period_s = self._temper(floor_s, len(samples), samples[-1] - samples[0])
-        self._origin_s = float((times_s - samples * self.period_s).min())
-        if len(samples) > _BUCKETS // 4:
-            self._expected_s = self.period_s
+        promptest_s = np.sort(times_s - samples * self.period_s)[: 1 + len(samples) // 25]
+        self._origin_s = float(promptest_s.mean())  # steadier than the one luckiest arrival
+        if len(samples) >= _TELLING_BUCKETS:
+            self._expected_s += (floor_s - self._expected_s) / _TELLING_BUCKETS
 
     def _temper(self, slope_s: float, count: int, span: float) -> float:
-        """A young fit leaves the expected slope only as far as its evidence outweighs its noise."""
-        doubt_s = (2 * self.noise_s / count**0.5 + _SHIFT_S / count) / span
+        """Leave the expected slope only as far as the evidence outweighs its noise.
+
+        Three delays add up in an arrival (sampling, radio, polling), so the promptest of `count`
+        nears the true line only as the cube root.
+        """
+        doubt_s = (5 * self.noise_s / count ** (1 / 3) + _SHIFT_S / count) / span
         change_s = slope_s - self._expected_s
         period_s = self._expected_s + change_s**3 / (change_s**2 + doubt_s**2)
         limit_s = _RATE_TOLERANCE * self._nominal_s

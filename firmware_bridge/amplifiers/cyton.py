@@ -94,7 +94,7 @@ class CytonReader:
         self.driver = driver
         self._dongle = dongle
         self._parser = PacketParser(mode)
-        for command in [b"d", *mode.commands(dongle)]:
+        for command in mode.commands(dongle):
             dongle.ask(command, patience_s=1)
         dongle.send(b"b")
 

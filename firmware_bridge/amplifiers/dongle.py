@@ -18,7 +18,7 @@ SILENT = "The amplifier sends no signal; switch it on (to PC), and check its bat
 _BAUD = 115200
 _REPLY_S = 3.0  # a reset takes the board about a second
 _LISTEN_S = 0.02
-_READ_BYTES = 4096
+_READ_BYTES = 4096  # all that a terminal gives at once: half a second of packets
 _PORT_PROBLEMS = {
     errno.EACCES: "{} may not be opened by this user; add the user to the group dialout.",
     errno.EAGAIN: "{} is in use by another program; close that program.",
@@ -50,17 +50,12 @@ class Dongle:
 
     def receive(self) -> bytes:
         self.require_plugged()
-        received = b""
         try:
-            while part := os.read(self._serial.fileno(), _READ_BYTES):
-                received += part
-                if len(received) > 16 * _READ_BYTES:
-                    break
+            return os.read(self._serial.fileno(), _READ_BYTES)
         except BlockingIOError:
-            pass
+            return b""
         except OSError:
             raise AmplifierError(UNPLUGGED) from None
-        return received
 
     def send(self, command: bytes) -> None:
         try:
@@ -70,7 +65,8 @@ class Dongle:
 
     def ask(self, command: bytes, patience_s: float = _REPLY_S) -> bytes:
         """The board's reply, or as much of it as came in time."""
-        self.receive()
+        with suppress(termios.error):  # if it is gone, sending says so
+            self._serial.reset_input_buffer()
         self.send(command)
         reply = b""
         deadline_s = time.monotonic() + patience_s
@@ -78,15 +74,14 @@ class Dongle:
             if self._stop.wait(_LISTEN_S):
                 break
             reply = reply[-_READ_BYTES:] + self.receive()
-        if b"Failure" in reply:  # the dongle answers for a board that does not
-            raise AmplifierError(SILENT)
         return reply
 
     def reset_board(self) -> bool:
         """Stop any stream left running, and reset. Returns whether a Daisy announced itself."""
         self.ask(b"s", patience_s=0.05)
         greeting = self.ask(b"v")
-        if b"$$$" not in greeting:
+        # The dongle answers for a board that is off, though not always to the first command.
+        if b"$$$" not in greeting or b"Failure" in greeting + self.ask(b"d", patience_s=1):
             raise AmplifierError(SILENT)
         return b"On Daisy" in greeting
 

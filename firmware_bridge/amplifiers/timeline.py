@@ -29,12 +29,12 @@ class Timeline:
     delayed. If not, there was a gap that the counter could not show, and they begin a new stretch.
     """
 
-    def __init__(self, montage: Montage, counter: Counter) -> None:
+    def __init__(self, montage: Montage, counter: Counter, clock: SampleClock) -> None:
         self.received = 0
         self.lost = 0
         self._montage = montage
         self._counter = counter
-        self._clock = SampleClock(montage.rate_hz)
+        self._clock = clock
         self._bridge = Bridge(montage.rate_hz)
         self._longest_step = 1 + int(LONGEST_BRIDGE_S * montage.rate_hz)
         self._held: list[_Run] = []
@@ -44,8 +44,8 @@ class Timeline:
 
     @property
     def settling(self) -> bool:
-        """The fit is about to start afresh, and gains from being fed often."""
-        return bool(self._held) or not self._passed
+        """The fit is new or about to be, and gains from being fed often."""
+        return bool(self._held) or not self._passed or self._clock.young
 
     def push(self, chunk: Chunk) -> list[Block]:
         steps, values = self._counter.steps(chunk.marks, chunk.values)
@@ -53,10 +53,13 @@ class Timeline:
             return []
         self.received += len(steps)
         self._counted += sum(steps)
-        self._held.append(_Run(steps, values, (self._counted, chunk.taken_by_s)))
-        slack_s = self._counter.slack_s + 4 * self._clock.noise_s
-        if self._passed and abs(self._clock.lateness_s(self._held[-1].end)) < slack_s:
-            self._clock.observe(self._held[-1].end)
+        end = self._counted, chunk.taken_by_s
+        lateness_s = self._clock.lateness_s(end)
+        if self._held and lateness_s > self._clock.lateness_s(self._held[-1].end) + SETTLE_S:
+            steps[0] += sum(self._take_held()[0])  # they fell between two gaps: give them up
+        self._held.append(_Run(steps, values, end))
+        if self._passed and abs(lateness_s) < self._counter.slack_s + 4 * self._clock.noise_s:
+            self._clock.observe(end)
             return self._release(*self._take_held())
         if abs(chunk.taken_by_s - self._held[0].end[1]) >= SETTLE_S:
             return self._begin_stretch()

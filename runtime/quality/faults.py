@@ -26,6 +26,7 @@ _FLAT_UV = 0.5
 _NOISY_UV = 50.0
 _HUM_UV = 500.0
 _LONE_HUM_UV, _LONE_HUM_RATIO = 30.0, 5.0  # far more than the others: a poor contact
+_PROMINENT = 4  # a mains line's power over that beside it, which broad noise raises too
 _BRIDGED_UV, _BRIDGED_RATIO = 1.0, 0.15
 _LOWEST_RAIL_UV = 3000.0
 _RAILED_SHARE = 0.1
@@ -64,10 +65,11 @@ class Examiner:
         apart_uv = _distances(spectrum[self._band])
         signs: dict[Fault, NDArray[np.bool_]] = {  # the first that holds is the one named
             "railed": _railed(eeg_uv),
-            "hum": _humming(np.sqrt(lines.max(0))),
+            "hum": _humming(np.sqrt(np.where(lines > _PROMINENT * flanks, lines, 0).max(0))),
             "flat": eeg_rms < _FLAT_UV,
             "noisy": eeg_rms > _NOISY_UV,
-            "bridged": apart_uv.min(0) < np.minimum(_BRIDGED_UV, _BRIDGED_RATIO * eeg_rms),
+            "bridged": apart_uv.min(0) < np.minimum(_PROMINENT = 4  # a mains line's power over that beside it, which broad noise raises too
+_BRIDGED_UV, _BRIDGED_RATIO * eeg_rms),
         }
         faults = tuple(
             next((fault for fault, shown in signs.items() if shown[channel]), None)
@@ -101,4 +103,4 @@ def _distances(spectrum: NDArray[np.complex128]) -> Levels:
 def _mains(lines: Levels, flanks: Levels) -> Mains | None:
     """Both are (mains, channels), and the flanks are twice as wide as the lines."""
     prominence = np.median(lines / (flanks + _FLAT_UV**2), axis=1)
-    return MAINS_HZ[int(prominence.argmax())] if prominence.max() > 4 else None
+    return MAINS_HZ[int(prominence.argmax())] if prominence.max() > _PROMINENT else None

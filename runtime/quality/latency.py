@@ -17,7 +17,9 @@ FORMAT = 1
 EARLIEST_S, LATEST_S = -0.1, 0.3
 _SMALLEST_SWING = 20  # counts, of the Cyton's 1023
 _SEEN_SHARE = 0.8
+_EDGES_PER_FLASH = 4  # with many more, one would follow every onset by chance
 _WORST_JITTER_S = 0.025
+_SHIELD = "shield the photodiode from other light, and set the screen to full brightness."
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ def estimate_latency(
 ) -> Latency:
     """From a photodiode's readings. The patch is dark for most of the time."""
     edges_s = _rising_edges_s(times_s, light)
+    if len(edges_s) > _EDGES_PER_FLASH * len(onsets_s):
+        raise UserError(f"The photodiode's reading flickers; {_SHIELD}")
     delays_s = []
     for onset_s in onsets_s:
         after_s = edges_s - onset_s
@@ -43,10 +47,8 @@ def estimate_latency(
         )
     latency = Latency(float(np.median(delays_s)), float(np.std(delays_s)), len(delays_s))
     if latency.jitter_s > _WORST_JITTER_S:
-        raise UserError(
-            f"The delay varies by {latency.jitter_s * 1000:.0f} ms, too much to trust; shield the "
-            "photodiode from other light, and set the screen to full brightness."
-        )
+        jitter_ms = 1000 * latency.jitter_s
+        raise UserError(f"The delay varies by {jitter_ms:.0f} ms, too much to trust; {_SHIELD}")
     return latency
 
 

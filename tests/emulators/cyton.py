@@ -219,3 +219,12 @@ class CytonEmulator:
         self.dropped += lost
         self.sent += not lost
         return not lost
+
+
+# How each lasting fault begins and ends.
+FAULTS = {
+    "switched_off": (CytonEmulator.switch_off, CytonEmulator.switch_on),
+    "silent": (CytonEmulator.fall_silent, CytonEmulator.recover),
+    "garbled": (CytonEmulator.garble, CytonEmulator.recover),
+    "unplugged": (CytonEmulator.unplug, CytonEmulator.plug_in),
+}
