@@ -30,10 +30,6 @@ def chosen_config(arguments: Namespace) -> Config:
     return replace(config, amplifier=replace(config.amplifier, source=arguments.source))
 
 
-def link_ports(config: Config) -> set[str]:
-    return {link.target for link in config.link if link.kind == "serial"}
-
-
 def speller_status(state: StateFolder) -> dict[str, Any] | None:
     try:
         return control.ask(state, "status")

@@ -60,7 +60,7 @@ def _of_speller(status: dict[str, Any]) -> list[Channel]:
 
 
 def _of_amplifier(config: Config) -> list[Channel]:
-    avoid = amplifier.link_ports(config)
+    avoid = config.link_ports
     with Acquisition(config.amplifier, open_replay=read_signal, avoid=avoid) as acquisition:
         amplifier.await_signal(acquisition)
         tell(f"Listening for {LISTEN_S} seconds; driver: {acquisition.status.driver}.")
@@ -82,7 +82,7 @@ def _of_amplifier(config: Config) -> list[Channel]:
 
 def _of_impedance(config: Config) -> list[Channel]:
     channels = []
-    for name, ohms in measure_impedances(config.amplifier, amplifier.link_ports(config)):
+    for name, ohms in measure_impedances(config.amplifier, config.link_ports):
         tell(f"Measured {name}.")
         ok = ohms is not None and ohms <= HIGHEST_OHM
         advice = "" if ok else "High impedance: part the hair, clean the skin and add gel."

@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> Outcome:
         raise UserError(f"--flashes must be from {FEWEST_FLASHES} to {MOST_FLASHES}.")
     amplifier.require_no_speller(arguments.state)
     config = amplifier.chosen_config(arguments)
-    acquisition = Acquisition(config.amplifier, avoid=amplifier.link_ports(config), photodiode=True)
+    acquisition = Acquisition(config.amplifier, avoid=config.link_ports, photodiode=True)
     with closing(open_panel(replace(config.display, photodiode=True))) as panel, acquisition:
         amplifier.await_signal(acquisition)
         start_s = panel.now() + _LEAD_IN_S

@@ -68,8 +68,7 @@ class Examiner:
             "hum": _humming(np.sqrt(np.where(lines > _PROMINENT * flanks, lines, 0).max(0))),
             "flat": eeg_rms < _FLAT_UV,
             "noisy": eeg_rms > _NOISY_UV,
-            "bridged": apart_uv.min(0) < np.minimum(_PROMINENT = 4  # a mains line's power over that beside it, which broad noise raises too
-_BRIDGED_UV, _BRIDGED_RATIO * eeg_rms),
+            "bridged": apart_uv.min(0) < np.minimum(_BRIDGED_UV, _BRIDGED_RATIO * eeg_rms),
         }
         faults = tuple(
             next((fault for fault, shown in signs.items() if shown[channel]), None)
