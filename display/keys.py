@@ -15,7 +15,8 @@ from facespell.display.scene import Key, Stimulus
 DIM = 0.4
 _DIM_FACE = 0.75  # the wake key must still evoke a response
 _STANDARD = Stimulus(tint="grey", expression="smiling", transparency=0)
-_FACE_ABOVE = 0.66  # of the key's height
+_FACE_ABOVE = 0.68  # of the key's height
+_LETTERING = {"symbol": 0.54, "word": 0.48, "control": 0.36}  # of the key's height
 _INKS = {"symbol": style.LABEL, "word": style.WORD, "control": style.CONTROL}
 _TILES = {"word": style.WORD_TILE, "control": style.CONTROL_TILE}
 
@@ -51,7 +52,7 @@ class KeyArtist:
         self._scale_px = min(size[1], 1.1 * size[0])
         self._face = self._standard = None
         if stimulus.kind == "face":
-            room = size[1] * (_FACE_ABOVE if self._above else 1)
+            room = _FACE_ABOVE * size[1] - 3 * self._gap_px if self._above else size[1]
             zoom = min(room / FACE_SIZE[1], size[0] / FACE_SIZE[0])
             face_size = (max(1, int(FACE_SIZE[0] * zoom)), max(1, int(FACE_SIZE[1] * zoom)))
             self._face = self._sprite(stimulus, face_size, photos)
@@ -75,7 +76,8 @@ class KeyArtist:
             return Patch(box, rest, lit, None)
         area = self._face.get_rect(center=rest.get_rect().center)
         if self._above:
-            area.top = 0
+            area.bottom = round(_FACE_ABOVE * box.height)
+        area.clamp_ip(rest.get_rect())
         under = rest.subsurface(area).copy()
         standard = _covered(under, self._standard) if self._standard else None
         return Patch(area.move(box.topleft), under, _covered(under, self._face), standard)
@@ -95,14 +97,14 @@ class KeyArtist:
         if colour := style.CHOSEN_TILE if state.chosen else _TILES.get(state.key.kind):
             style.draw_box(picture, tile, colour, radius_px)
         if state.cued:
-            style.draw_box(picture, tile, style.CUE, radius_px, max(2, 0.05 * self._scale_px))
+            style.draw_box(picture, tile, style.CUE, radius_px, max(2, 0.04 * self._scale_px))
         room, scale_px = tile.inflate(-3 * self._gap_px, 0), self._scale_px
         if self._above:
             face_px = round(_FACE_ABOVE * size[1])
-            room.update(room.left, face_px, room.width, tile.bottom - face_px)
-            scale_px = min(scale_px, 1.35 * room.height)
-        share = 0.58 if len(state.key.label) == 1 else 0.44 if state.key.kind != "control" else 0.33
-        label = fit(state.key.label, room.size, share * scale_px, 0.14 * scale_px)
+            room.update(room.left, face_px, room.width, tile.bottom - self._gap_px - face_px)
+            scale_px = min(scale_px, 1.55 * room.height)
+        share = _LETTERING["symbol" if len(state.key.label) == 1 else state.key.kind]
+        label = fit(state.key.label, room.size, share * scale_px, 0.1 * scale_px)
         label.draw(picture, room, ink, "centre")
         return picture
 

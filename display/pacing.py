@@ -15,12 +15,14 @@ from facespell.display.panel import Panel
 # Waits before each probing flip, in frames. The short ones expose a flip that is merely slow; the
 # long ones, a flip that waits only for the frame before it, or for SDL's imitation of vsync.
 _PROBE_WAITS = (0.0, *(0.0, 1.4, 0.2, 1.3, 0.4) * 3)
-_PROBE_AGAIN_S = 30.0
+_PROBE_AGAIN_S = 10.0  # and twice as long after each failure
 _ON_LATTICE = 0.12  # frames
 _RATE_ERROR_HZ = 1.25  # SDL may cut 59.94 to 59
 _LATTICE_LASTS_S = 1.0  # after a longer pause the phase is taken afresh
-_LEAD = 0.8  # frames before the wanted refresh at which a locked flip starts
-_JUDGED_FLIPS = 12
+# Frames before the wanted refresh at which a locked flip starts. They differ, so that a flip that
+# has stopped waiting cannot land on the lattice just by being slow.
+_LEADS = (0.88, 0.88, 0.58, 0.58)
+_JUDGED_FLIPS, _MOST_MISSES = 12, 4
 _FITTED_FRAMES = 3000
 
 
@@ -56,6 +58,7 @@ class Pacer:
         self._locked = False
         self._probe_s: list[float] = []
         self._next_probe_s = -math.inf if panel.may_lock else math.inf
+        self._failed_probes = 0
         self._refresh_s = -math.inf  # the last refresh known
         self._fitted_frames = 0
         self._misses: deque[bool] = deque([False], maxlen=_JUDGED_FLIPS)
@@ -72,7 +75,9 @@ class Pacer:
     @property
     def lead_s(self) -> float:
         """How long before a frame is wanted its flip should start."""
-        return _LEAD * self.period_s if self._locked else min(self._costs_s)
+        if self._locked:
+            return _LEADS[self._frames % len(_LEADS)] * self.period_s
+        return min(self._costs_s)
 
     def frames_in(self, duration_ms: float) -> int:
         """The nearest whole number. Halves go up, however the measured rate wavers."""
@@ -93,7 +98,10 @@ class Pacer:
             self._locked, self.period_s = True, period_s
             self._fitted_frames = len(self._probe_s)
             self._misses.extend([False] * _JUDGED_FLIPS)
-        self._next_probe_s = math.inf if self._locked else self._probe_s[-1] + _PROBE_AGAIN_S
+            self._next_probe_s, self._failed_probes = math.inf, 0
+        else:
+            self._next_probe_s = self._probe_s[-1] + _PROBE_AGAIN_S * 2**self._failed_probes
+            self._failed_probes += 1
         self._probe_s = []
 
     def flip(self, planned_s: float | None = None) -> Stamp:
@@ -142,7 +150,7 @@ class Pacer:
 
     def _note_miss(self, missed: bool) -> None:
         self._misses.append(missed)
-        if sum(self._misses) > _JUDGED_FLIPS // 2:
+        if sum(self._misses) > _MOST_MISSES:
             self._locked, self.period_s = False, 1 / self._panel.nominal_hz
             self._next_probe_s = self._panel.now()
 

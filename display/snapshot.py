@@ -7,7 +7,7 @@ from pathlib import Path
 import pygame
 
 from facespell.display.painter import NO_PHOTOS, Painter
-from facespell.display.scene import Scene
+from facespell.display.scene import DisplayError, Scene
 
 
 def save_snapshot(
@@ -25,3 +25,10 @@ def save_snapshot(
     png = io.BytesIO()
     pygame.image.save(painter.surface, png, "png")
     path.write_bytes(png.getvalue())
+
+
+def require_png(path: Path) -> None:
+    if path.suffix.lower() != ".png":
+        raise DisplayError(
+            f"The picture will be a PNG, which {path} is not; end its name with .png."
+        )

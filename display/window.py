@@ -11,10 +11,10 @@ from pygame._sdl2 import sdl2
 from pygame._sdl2.video import Renderer, Texture
 
 from facespell.display.connectors import ConnectorWatch
+from facespell.display.inputs import Inputs
 from facespell.display.painter import NO_PHOTOS, Painter
 from facespell.display.panel import Lit, Panel
 from facespell.display.scene import Button, Closed, DisplayError, Scene
-from facespell.display.switch import Switch
 from facespell.display.virtual import RealClock
 
 SMALLEST_SIDE_PX, LARGEST_SIDE_PX = 240, 4096
@@ -26,9 +26,6 @@ _HINTS = {
 }
 _BLIND_DRIVERS = ("dummy", "offscreen", "evdev")
 _SDL_ERRORS = (pygame.error, sdl2.error)
-_PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.FINGERDOWN)
-_RELEASES = (pygame.KEYUP, pygame.MOUSEBUTTONUP, pygame.FINGERUP)
-_WHEEL = (pygame.BUTTON_WHEELUP, pygame.BUTTON_WHEELDOWN)
 _REDRAWS = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED)
 
 
@@ -127,7 +124,7 @@ class SdlPanel(RealClock):
         self._painter = Painter(upright, photos=photos, photodiode=settings.photodiode)
         self._upload([self._painter.surface.get_rect()])
         self._unseen = False
-        self._switch = Switch()
+        self._inputs = Inputs(escape_closes=not bare)
         self._connectors = ConnectorWatch() if bare else None
 
     def compose(self, scene: Scene) -> None:
@@ -145,23 +142,12 @@ class SdlPanel(RealClock):
         self._unseen = False
 
     def poll(self) -> list[Button | Closed]:
-        now_s = self.now()
         if self._connectors:
-            self._connectors.check(now_s)
-        reports: list[Button | Closed] = []
-        for event in pygame.event.get():
-            key = getattr(event, "key", None)
-            if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
-                reports.append(Closed())
-            elif key == pygame.K_ESCAPE and not self._connectors:
-                reports += [Closed()] if event.type == pygame.KEYDOWN else []
-            elif event.type in _PRESSES and getattr(event, "button", None) not in _WHEEL:
-                self._switch.press(_source(event), now_s)
-            elif event.type in _RELEASES:
-                reports += self._switch.release(_source(event), now_s)
-            elif event.type in _REDRAWS and not self._unseen:  # never show a flash early
-                self.flip()
-        return reports + self._switch.holds(now_s)
+            self._connectors.check(self.now())
+        events = pygame.event.get()
+        if not self._unseen and any(event.type in _REDRAWS for event in events):
+            self.flip()  # but never with a prepared flash, which would show early
+        return self._inputs.read(events, self.now())
 
     def close(self) -> None:
         if hasattr(self, "_texture"):
@@ -177,7 +163,8 @@ class SdlPanel(RealClock):
             if self._rotate:
                 part = pygame.transform.rotate(part, -self._rotate)
             try:
-                self._texture.update(part, _turned(area, surface.size, self._rotate))
+                # As a tuple: given a Rect, pygame-ce 2.5 may draw at the origin instead.
+                self._texture.update(part, tuple(_turned(area, surface.size, self._rotate)))
             except _SDL_ERRORS as error:
                 raise _failure(error) from error
             self._unseen = True
@@ -185,10 +172,6 @@ class SdlPanel(RealClock):
 
 def _failure(error: Exception) -> DisplayError:
     return DisplayError(f"The screen stopped working ({error}); check its cable and its power.")
-
-
-def _source(event: pygame.Event) -> tuple[int | None, ...]:
-    return tuple(getattr(event, name, None) for name in ("scancode", "button", "finger_id"))
 
 
 def _turned(area: Rect, size: tuple[int, int], degrees: int) -> Rect:

@@ -1,0 +1,1 @@
+"""Turn a photograph into a face to flash. This needs Pillow, so the daemon never imports it."""
