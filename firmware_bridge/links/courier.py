@@ -63,7 +63,7 @@ class Courier(threading.Thread):
             self._fault = str(error)
         except LinkError as error:
             self._fault = str(error)
-            # Looking for a device is cheap, but speaking to no loudspeaker every second is not.
+            # Looking for a device is cheap, but synthesising speech in vain every second is not.
             pause_s = RETRY_S * 2 ** min(self._failures, 4) if self._open else RETRY_S
             self._failures += self._open
             self._close()

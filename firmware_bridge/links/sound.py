@@ -16,7 +16,7 @@ from facespell.firmware_bridge.links.channel import Halt
 from facespell.firmware_bridge.links.entries import LinkError
 from facespell.firmware_bridge.links.settings import LinkSettings
 
-ALARM_RATE_HZ = 8000
+RATE_HZ = 8000
 _PACKAGES = {"aplay": "alsa-utils", "espeak-ng": "espeak-ng"}
 _NO_SOUND = "Sound cannot be played; check the loudspeaker and the group audio."
 
@@ -39,6 +39,11 @@ class _Player:
     def close(self) -> None:
         """Nothing stays open between sounds."""
 
+    def _play(self, samples: bytes) -> None:
+        with _running(["aplay", "-q", "-f", "S16_LE", "-r", str(RATE_HZ)]) as play:
+            if not self._succeeds(play, samples):
+                raise LinkError(_NO_SOUND)
+
     def _succeeds(self, process: subprocess.Popen[bytes], feed: bytes | None = None) -> bool:
         while True:
             try:
@@ -58,6 +63,10 @@ class Speech(_Player):
         self._voice = settings.voice
         self._options = ["-b", "1", "-v", settings.voice, "-s", str(settings.words_per_min)]
 
+    def open(self) -> None:
+        super().open()
+        self._play(bytes(64))  # a missing sound card should show before there is something to say
+
     def send(self, piece: bytes) -> None:
         text = re.sub(rb"\[(?=\[)", b"[ ", piece)  # [[ would begin phoneme codes
         with ExitStack() as stack:
@@ -76,14 +85,12 @@ class Alarm(_Player):
     PROGRAMS = ("aplay",)
 
     def send(self, piece: bytes) -> None:
-        with _running(["aplay", "-q", "-f", "S16_LE", "-r", str(ALARM_RATE_HZ)]) as play:
-            if not self._succeeds(play, _chime() * 3):
-                raise LinkError(_NO_SOUND)
+        self._play(_chime() * 3)
 
 
 def _chime() -> bytes:
     """A second of ding-dong."""
-    times_s = [index / ALARM_RATE_HZ for index in range(ALARM_RATE_HZ // 2)]
+    times_s = [index / RATE_HZ for index in range(RATE_HZ // 2)]
     wave = (math.sin(math.tau * hz * t) * (1 - 2 * t) for hz in (988, 784) for t in times_s)
     return array("h", (round(30_000 * level) for level in wave)).tobytes()
 

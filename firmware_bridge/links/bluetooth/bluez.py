@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from dbus_fast import AuthError, BusType, DBusError, Message, MessageType, Variant
+from dbus_fast import AuthError, BusType, DBusError, Message, MessageFlag, MessageType, Variant
 from dbus_fast.aio import MessageBus
 
 from facespell.firmware_bridge.links.entries import LinkError
@@ -117,7 +117,7 @@ class Bluez:
             raise RefusedError(f"Bluetooth refused {member} ({reason}); if this lasts, {remedy}.")
         return list(reply.body)
 
-    def _receive(self, message: Message) -> Message | None:
+    def _receive(self, message: Message) -> Message | bool | None:
         if message.sender == _BUS and message.member == "NameOwnerChanged":
             self._owner = ""
             self.changed.set()
@@ -125,7 +125,9 @@ class Bluez:
             if message.member:  # not for replies, or a refused call would be repeated at once
                 self.changed.set()
             if message.message_type is MessageType.METHOD_CALL:
-                return self._answer(message)
+                answer = self._answer(message)
+                # The system bus rejects, and logs, a reply that nobody asked for.
+                return True if message.flags & MessageFlag.NO_REPLY_EXPECTED else answer
             self._mirror(message)
         else:
             for descriptor in message.unix_fds:

@@ -58,7 +58,7 @@ class Radio:
     def close(self) -> None:
         if self._thread.is_alive():
             self._task.get_loop().call_soon_threadsafe(self._task.cancel)
-            self._thread.join()
+            self._thread.join(timeout=5)
 
     def pair(self, seconds: float) -> None:
         if self._problem:
