@@ -28,17 +28,20 @@ def face_sprite(stimulus: Stimulus, size: tuple[int, int], photos: Mapping[str, 
     sprite = pygame.transform.smoothscale(photo or _drawn(stimulus.expression), size)
     colours, cover = pygame.surfarray.array3d(sprite), pygame.surfarray.array_alpha(sprite)
     if stimulus.tint != "natural":
-        colours = _strong_grey(colours, cover)[..., None] * _TINTS[stimulus.tint]
+        colours = _grey(colours, cover, stimulus.transparency)[..., None] * _TINTS[stimulus.tint]
     pygame.surfarray.pixels3d(sprite)[:] = colours
     pygame.surfarray.pixels_alpha(sprite)[:] = cover * (1 - stimulus.transparency)
     return pygame.transform.flip(sprite, True, True) if stimulus.inverted else sprite
 
 
-def _strong_grey(colours: NDArray[np.uint8], cover: NDArray[np.uint8]) -> NDArray[np.float64]:
-    """Bright skin and dark features, to last through one primary and half transparency."""
+def _grey(
+    colours: NDArray[np.uint8], cover: NDArray[np.uint8], transparency: float
+) -> NDArray[np.float64]:
+    """The fainter the face will be, the more of its skin is brought to full brightness."""
     grey = (colours * _LUMA).sum(axis=2)
-    skin = max(float(np.percentile(grey * (cover > 128), 78)), 64)
-    return np.asarray(255 * (grey / skin).clip(0, 1) ** 1.2)
+    levels = sorted(grey[cover > 128].tolist()) or [0]
+    white = max(levels[int((0.995 - 0.55 * transparency) * len(levels))], 64)
+    return np.asarray(255 * (grey / white).clip(0, 1) ** 1.2)
 
 
 def load_photo(path: Path) -> Surface | None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+import pygame
 from pygame import Rect, Surface
 
 from facespell.display import style
@@ -73,7 +75,9 @@ class KeyArtist:
             lit = self._picture(box.size, state, style.WHITE)
             if self._dim:
                 style.darken(lit, _DIM_FACE)
-            return Patch(box, rest, lit, None)
+            area = _differing(rest, lit)
+            under, over = rest.subsurface(area).copy(), lit.subsurface(area).copy()
+            return Patch(area.move(box.topleft), under, over, None)
         area = self._face.get_rect(center=rest.get_rect().center)
         if self._above:
             area.bottom = round(_FACE_ABOVE * box.height)
@@ -107,6 +111,12 @@ class KeyArtist:
         label = fit(state.key.label, room.size, share * scale_px, 0.1 * scale_px)
         label.draw(picture, room, ink, "centre")
         return picture
+
+
+def _differing(a: Surface, b: Surface) -> Rect:
+    differs = pygame.surfarray.pixels2d(a) != pygame.surfarray.pixels2d(b)
+    xs, ys = (np.flatnonzero(differs.any(axis=axis)) for axis in (1, 0))
+    return Rect(xs[0], ys[0], xs[-1] + 1 - xs[0], ys[-1] + 1 - ys[0]) if xs.size else a.get_rect()
 
 
 def _covered(under: Surface, face: Surface) -> Surface:

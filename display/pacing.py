@@ -8,7 +8,6 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
 
 from facespell.display.panel import Panel
 
@@ -110,7 +109,7 @@ class Pacer:
         if self._locked:
             stamp = self._stamp_by_refresh(called_s, returned_s)
         else:
-            usual_s = median(self._costs_s)
+            usual_s = sorted(self._costs_s)[len(self._costs_s) // 2]
             stamp = Stamp(returned_s, returned_s - called_s <= usual_s + self.period_s)
             if planned_s is not None:
                 self._note_error(returned_s - planned_s)

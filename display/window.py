@@ -1,6 +1,7 @@
 """The real screen, through SDL: the whole of it on KMSDRM, or a window on a desktop."""
 
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from facespell.display.inputs import Inputs
 from facespell.display.painter import NO_PHOTOS, Painter
 from facespell.display.panel import Lit, Panel
 from facespell.display.scene import Button, Closed, DisplayError, Scene
+from facespell.display.style import opaque
 from facespell.display.virtual import RealClock
 
 SMALLEST_SIDE_PX, LARGEST_SIDE_PX = 240, 4096
@@ -77,8 +79,7 @@ def _start_video(*, headless: bool) -> None:
     os.environ.update(_HINTS)
     pygame.display.quit()
     chosen = os.environ.get("SDL_VIDEODRIVER")
-    if headless:
-        os.environ["SDL_VIDEODRIVER"] = "dummy"
+    os.environ["SDL_VIDEODRIVER"] = "dummy" if headless else chosen or _likely_drivers()
     try:
         pygame.display.init()
         if not headless and (driver := pygame.display.get_driver()) in _BLIND_DRIVERS:
@@ -94,6 +95,13 @@ def _start_video(*, headless: bool) -> None:
             os.environ.pop("SDL_VIDEODRIVER", None)
         else:
             os.environ["SDL_VIDEODRIVER"] = chosen
+
+
+def _likely_drivers() -> str:
+    """Left to choose, SDL prints Wayland's complaints and ends up drawing offscreen."""
+    desktops = {"x11": "DISPLAY", "wayland": "WAYLAND_DISPLAY"}
+    running = [driver for driver, variable in desktops.items() if os.environ.get(variable)]
+    return ",".join([*running, "cocoa" if sys.platform == "darwin" else "KMSDRM"])
 
 
 class SdlPanel(RealClock):
@@ -115,14 +123,13 @@ class SdlPanel(RealClock):
         self._window = pygame.Window("facespell", size, fullscreen_desktop=self._fullscreen)
         accelerated = -1 if self._fullscreen else 0  # the best there is, or software
         self._renderer = Renderer(self._window, accelerated=accelerated, vsync=self.may_lock)
-        self._texture = Texture(self._renderer, size, depth=32, streaming=True)
-        self._texture.blend_mode = pygame.BLENDMODE_NONE
+        # In the painter's own format, so that no update has to convert its pixels.
+        self._texture = Texture.from_surface(self._renderer, opaque(size))
         pygame.mouse.set_visible(not self._fullscreen)
 
         self._rotate = settings.rotate
         upright = size[::-1] if settings.rotate % 180 else size
         self._painter = Painter(upright, photos=photos, photodiode=settings.photodiode)
-        self._upload([self._painter.surface.get_rect()])
         self._unseen = False
         self._inputs = Inputs(escape_closes=not bare)
         self._connectors = ConnectorWatch() if bare else None

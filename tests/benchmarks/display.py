@@ -18,7 +18,7 @@ from facespell.runtime.paradigms.groups import fixed_groups
 from facespell.runtime.paradigms.preset import load_preset
 
 FULL_HD = DisplaySettings(width=1920, height=1080)
-WORDS = ["the", "water", "nurse", "please", "window", "tired", "thank", "today", "music", "later", "cold", "again", "pillow"]
+WORDS = ("the", "water", "nurse", "please", "window", "tired", "thank", "today", "music", "later")
 
 START = """
 import json, time, numpy, psutil
@@ -41,7 +41,7 @@ def scene_of(preset, turn=0):
         replace(key, label=WORDS[(cell + turn) % len(WORDS)]) if key.kind == "word" else key
         for cell, key in enumerate(grid.keys)
     ]
-    text = " ".join(WORDS * 9)[:turn]
+    text = " ".join(WORDS * 4)[:turn]
     grid = replace(grid, keys=tuple(keys))
     return Scene(text=text, grid=grid, stimulus=preset.stimulus, chosen=turn % len(keys))
 

@@ -94,10 +94,11 @@ def test_a_tint_is_one_pure_primary(primary):
     assert not np.delete(face, primary, axis=2).any()
 
 
-def test_an_opaque_face_hides_the_label_and_a_semitransparent_one_is_half_way():
-    opaque, rest = lit_key(OPAQUE), key(paint(Scene(grid=MATRIX)), 0)
-    assert np.abs(opaque - lit_key(OPAQUE, cell=1)).max() <= 3
-    assert np.abs(lit_key(Stimulus(transparency=0.5)) - (opaque + rest) / 2).max() <= 3
+def test_an_opaque_face_hides_the_label_and_a_semitransparent_one_halves_it():
+    rest, half = paint(Scene(grid=MATRIX)), Stimulus(transparency=0.5)
+    labels = key(rest, 0) - key(rest, 1)
+    assert np.abs(lit_key(OPAQUE, 0) - lit_key(OPAQUE, 1)).max() <= 3
+    assert np.abs(lit_key(half, 0) - lit_key(half, 1) - labels / 2).max() <= 3
 
 
 def test_the_mismatch_is_an_inverted_negative_face_among_smiling_ones():
