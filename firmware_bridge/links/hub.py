@@ -18,7 +18,7 @@ from facespell.firmware_bridge.links.protocols import (
     Utterances,
 )
 from facespell.firmware_bridge.links.serial_port import SerialPort
-from facespell.firmware_bridge.links.settings import LinkSettings
+from facespell.firmware_bridge.links.settings import LinkSettings, require_distinct
 from facespell.firmware_bridge.links.sound import Alarm, Speech
 from facespell.firmware_bridge.links.usb_keyboard import UsbKeyboard
 from facespell.firmware_bridge.links.wire import Wire
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 __all__ = ["Hub", "LinkStatus"]
 
-LINK_LIMIT = 16
 PAIRING_LIMIT_S = 600
 
 
@@ -37,11 +36,7 @@ class Hub:
     """A device that is absent or stalled holds up neither the caller nor another link."""
 
     def __init__(self, outbox: Outbox, settings: Sequence[LinkSettings]) -> None:
-        names = [link.name for link in settings]
-        if len(names) > LINK_LIMIT:
-            raise LinkError(f"There can be at most {LINK_LIMIT} links; remove some.")
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise LinkError(f"The link {twice} is given twice; remove one.")
+        require_distinct(settings)
         self._outbox = outbox
         self._halt = Halt()
         self._mode = ""

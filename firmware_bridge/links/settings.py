@@ -1,12 +1,16 @@
 """One [[link]] section of the config."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+from facespell.firmware_bridge.links.entries import LinkError
 
 Unit = Literal["letter", "word", "message"]
 HostLayout = Literal["us", "uk", "de"]
 
+LINK_LIMIT = 16
 DEFAULT_GADGET = "/dev/hidg0"
 _ADDRESS = r"[0-9A-F]{2}(?::[0-9A-F]{2}){5}"
 _TARGETS = {
@@ -76,3 +80,11 @@ class LinkSettings:
     @property
     def sends_by(self) -> Unit:
         return self.unit or ("message" if self.kind == "speech" else "letter")
+
+
+def require_distinct(links: Sequence[LinkSettings]) -> None:
+    names = [link.name for link in links]
+    if len(names) > LINK_LIMIT:
+        raise LinkError(f"There can be at most {LINK_LIMIT} links; remove some.")
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise LinkError(f"The link {twice} is given twice; remove one.")

@@ -11,12 +11,12 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--undo",
         action="store_true",
-        help="instead, undo what the model has learned in use, or else the last calibration",
+        help="instead, undo what the model has learned since its calibration",
     )
 
 
 def run(arguments: Namespace) -> Outcome:
     if arguments.undo:
-        return Outcome("The earlier model is in use again.", ask(arguments.state, "roll-back"))
+        return Outcome("The model is as it was calibrated.", ask(arguments.state, "roll-back"))
     message = "The calibration starts after the signal check; follow the screen."
     return Outcome(message, ask(arguments.state, "calibrate"))

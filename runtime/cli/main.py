@@ -3,12 +3,11 @@
 import argparse
 import importlib
 import json
-import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from facespell.runtime.errors import UserError, suggest
+from facespell.runtime.errors import PLAIN_ERRORS, UserError, describe, suggest
 
 # Only the chosen command's module is imported, which keeps the daemon light.
 COMMANDS = {
@@ -39,15 +38,12 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-    # The matrices are small: more threads would only take a core from the display.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         return _dispatch(words)
     except KeyboardInterrupt:
         return 130
-    except _plain_errors() as error:
-        message = _describe(error)
+    except PLAIN_ERRORS as error:
+        message = describe(error)
         print(f"facespell: {message}", file=sys.stderr)
         if "--json" in words:
             print(json.dumps({"error": message}))
@@ -76,18 +72,3 @@ def _dispatch(words: list[str]) -> int:
     if output := json.dumps(outcome.data, allow_nan=False) if arguments.json else outcome.text:
         print(output)
     return 0 if outcome.ok else 1
-
-
-def _plain_errors() -> tuple[type[Exception], ...]:
-    from facespell.display.scene import DisplayError
-    from facespell.firmware_bridge.amplifiers.signal import AmplifierError
-    from facespell.firmware_bridge.links.entries import LinkError
-
-    return UserError, DisplayError, AmplifierError, LinkError, OSError
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        subject = f"Cannot use {error.filename}" if error.filename else "The system refused"
-        return f"{subject} ({error.strerror}); check the path, its permissions and the disk."
-    return str(error)

@@ -14,7 +14,7 @@ from facespell.runtime.cli.spelling_options import add_spelling_options, with_op
 from facespell.runtime.decoding.model import load_model
 from facespell.runtime.errors import UserError
 from facespell.runtime.service.config import SYSTEM_CONFIG, Config, find_config
-from facespell.runtime.service.daemon import open_daemon, require_photo
+from facespell.runtime.service.daemon import make_amplifier, open_daemon, require_photo
 from facespell.runtime.service.loops import run_loops
 from facespell.runtime.service.notify import notify
 from facespell.runtime.service.setup import Setup, make_setup, read_or_recall_setup
@@ -62,8 +62,10 @@ def run(arguments: Namespace) -> Outcome:
 
 def _setup(arguments: Namespace) -> Setup:
     def build(config: Config, source: str) -> Setup:
+        """Whatever would stop the daemon from starting has to fail here, to be recovered from."""
         setup = make_setup(_override(config, arguments), source)
         require_photo(setup.preset, arguments.state)
+        make_amplifier(setup.config)
         return setup
 
     if path := find_config(arguments.config):

@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> Outcome:
         message = "Queued. No speller is running; it will be sent when one starts."
     else:
         message = (
-            "Queued." if reply["links"] else "Queued, but the speller has no link to send it on."
+            "Queued." if reply["links"] else "The speller has no link, so the text goes nowhere."
         )
     return Outcome(message, {"queued": True, "running": running})
 

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from facespell.display.presenter import Timing
 from facespell.runtime.cli.command import Outcome, add_state
 from facespell.runtime.service.control import ask
 
@@ -18,7 +19,7 @@ def run(arguments: Namespace) -> Outcome:
         ("Text", "".join(filter(str.isprintable, status["text"]))),
         ("Model", status["model"] or status["calibration"] or "none yet"),
         ("Amplifier", _amplifier(status["amplifier"])),
-        ("Display", _display(status["display"])),
+        ("Display", Timing(**status["display"])),
         *(("Link", _link(link)) for link in status["links"]),
         *(("Notice", notice) for notice in status["notices"]),
     ]
@@ -30,14 +31,6 @@ def _amplifier(amplifier: dict[str, Any]) -> str:
         f"connected through {amplifier['driver']}" if amplifier["connected"] else "not connected"
     )
     return f"{state}; {amplifier['samples']} samples, {amplifier['lost']} lost"
-
-
-def _display(display: dict[str, Any]) -> str:
-    pacing = "locked to the refresh" if display["locked"] else "paced by timer"
-    return (
-        f"{display['driver']}, {pacing} at {display['refresh_hz']:.2f} Hz; jitter "
-        f"{display['jitter_ms']:.2f} ms, {display['dropped']} of {display['frames']} frames dropped"
-    )
 
 
 def _link(link: dict[str, Any]) -> str:

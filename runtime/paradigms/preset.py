@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from importlib import resources
+from pathlib import Path
 from typing import Any, Literal
 
 from facespell.display.scene import Stimulus
@@ -10,7 +10,7 @@ from facespell.runtime.errors import UserError, suggest
 from facespell.runtime.storage.schema import convert, parse_toml
 
 DEFAULT_PRESET = "everyday"
-_FOLDER = resources.files(__package__) / "presets"
+_FOLDER = Path(__file__).parent / "presets"
 
 Groups = Literal["rows-columns", "scattered", "binomial", "single", "adaptive"]
 Pace = Literal["careful", "balanced", "fast"]
@@ -97,7 +97,7 @@ class Preset:
 
 
 def preset_names() -> list[str]:
-    return sorted(file.name.removesuffix(".toml") for file in _FOLDER.iterdir())
+    return sorted(file.stem for file in _FOLDER.glob("*.toml"))
 
 
 def load_preset(name: str, changes: dict[str, Any] | None = None, source: str = "preset") -> Preset:

@@ -26,7 +26,8 @@ def breaks_limit(preset: Preset, grid: Grid) -> bool:
         return False
     else:
         flashes = len(fixed_groups(preset.flashing.groups, grid))
-        widest = MOST_FLASHES * flashes if preset.flashing.groups == "single" else flashes + 1
+        whole_trials = 2 if preset.flashing.groups == "single" else 1  # within four of its flashes
+        widest = whole_trials * flashes + 1
     return widest < window_flashes(preset.flashing.soa_ms)
 
 

@@ -37,7 +37,7 @@ def _steer(engine: Engine, command: object) -> dict[str, Any]:
             speller.calibrate()
         case "roll-back":
             if (model := engine.keeper.shelf.roll_back()) is None:
-                raise UserError("There is no earlier model to go back to; calibrate instead.")
+                raise UserError("The model is already as it was calibrated; calibrate it again.")
             speller.use(model)
         case _:
             raise UserError("The speller does not know that command; restart it after an upgrade.")

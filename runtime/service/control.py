@@ -10,8 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from facespell.firmware_bridge.links.entries import LinkError
-from facespell.runtime.errors import UserError
+from facespell.runtime.errors import PLAIN_ERRORS, UserError, describe
 from facespell.runtime.storage.state import StateFolder
 from facespell.runtime.storage.text import KIB, MIB
 
@@ -87,8 +86,8 @@ def _answer(client: socket.socket, handle: Handler) -> None:
         try:
             try:
                 reply = handle(_read_object(client, _REQUEST_LIMIT_BYTES))
-            except (UserError, LinkError) as error:
-                reply = {"error": str(error)}
+            except PLAIN_ERRORS as error:
+                reply = {"error": describe(error)}
             except (ValueError, RecursionError):
                 reply = {"error": "The request is not one line of JSON within the size limit."}
             client.sendall(json.dumps(reply).encode() + b"\n")

@@ -18,6 +18,7 @@ from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Preset
 from facespell.runtime.service import commands, control
 from facespell.runtime.service.assembly import open_engine
+from facespell.runtime.service.config import Config
 from facespell.runtime.service.engine import Devices, Engine, Markers
 from facespell.runtime.service.lock import lock_state
 from facespell.runtime.service.setup import Setup
@@ -33,7 +34,7 @@ def open_daemon(
     config = setup.config
     with ExitStack() as stack:
         stack.enter_context(lock_state(state))
-        amplifier = Acquisition(config.amplifier, open_replay=_read_replay, avoid=config.link_ports)
+        amplifier = make_amplifier(config)
         panel = open_panel(config.display, headless=headless, photos=photos(setup.preset, state))
         devices = Devices(
             presenter=Presenter(stack.enter_context(closing(panel))),
@@ -47,6 +48,11 @@ def open_daemon(
         except OSError as error:  # a read-only disk is no reason to leave the person mute
             _log.warning("Commands cannot reach the speller: %s", error)
         yield engine
+
+
+def make_amplifier(config: Config) -> Acquisition:
+    """Refuses a source that cannot exist, but touches no device until it is started."""
+    return Acquisition(config.amplifier, open_replay=_read_replay, avoid=config.link_ports)
 
 
 def photos(preset: Preset, state: StateFolder) -> dict[str, Path]:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from facespell.runtime.errors import UserError
+from facespell.firmware_bridge.links.settings import require_distinct
+from facespell.runtime.errors import PLAIN_ERRORS, describe
 from facespell.runtime.keyboard.layout import Layout, load_layout
 from facespell.runtime.keyboard.phrases import load_phrases
 from facespell.runtime.paradigms.preset import Preset, load_preset
@@ -31,6 +32,7 @@ class Setup:
 def make_setup(config: Config, source: str = "Bad option") -> Setup:
     preset = load_preset(config.preset, config.preset_changes, source)
     layout = load_layout(preset.layout)
+    require_distinct(config.link)
     require_safe(preset, layout.grid, opted_in=config.allow_fast_flashing)
     return Setup(config, preset, layout, load_phrases(config.phrases, layout.language))
 
@@ -46,11 +48,11 @@ def read_or_recall_setup(path: Path, last_good: Path, build: Build) -> Setup:
     """A broken edit must not leave the person mute, so the files that last worked stand in."""
     try:
         setup = read_setup(path, build)
-    except (UserError, OSError) as error:
+    except PLAIN_ERRORS as error:
         if not (last_good / _CONFIG).exists():
             raise
         config = _with_files(load_config(last_good / _CONFIG), lambda _, copy: last_good / copy)
-        notice = f"Using the last settings that worked. {error}"
+        notice = f"Using the last settings that worked. {describe(error)}"
         return replace(build(config, str(path)), notice=notice)
     try:
         _remember(path, setup.config, last_good)

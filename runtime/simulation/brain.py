@@ -31,7 +31,7 @@ _PLACES = np.array(list(_SITES.values()))
 _CZ, _PZ, _OZ, _P8, _EYES = _SITES["Cz"], _SITES["Pz"], _SITES["Oz"], (0.65, -0.47), (0, 0.9)
 
 # Set once, so that the papers' pipeline reaches the AUC it reaches on real people: about 0.89.
-_PINK_UV = 11.0
+_PINK_UV = 8.0
 _SENSOR_UV = 1.5
 _ALPHA_UV = 5.0
 _MAINS_UV = 8.0

@@ -19,6 +19,7 @@ from facespell.runtime.storage.state import StateFolder
 _LONGEST_CALIBRATION_S = 4 * 3600
 _LONGEST_SYMBOL_S = 300
 _LONGEST_DELIVERY_S = 10
+_LINGER_S = 2  # for the last letter to be seen
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def type_text(
             else:
                 run_loops(rig.engine, lambda: _locked(rig, done) or panel.now() > start_s + limit_s)
             seconds = panel.now() - start_s
+            while panel.now() < start_s + seconds + _LINGER_S:
+                rig.engine.devices.presenter.step()
             _await_delivery(rig)
     return Typed(receiver.text.rstrip(), seconds, copying.result if copying else None)
 

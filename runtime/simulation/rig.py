@@ -85,7 +85,7 @@ class Rig:
         while not until():
             if self.panel.now() >= end_s:
                 return False
-            due_s = self.panel.now() + step_period_s(self.engine) / 2
+            due_s = self.panel.now() + 2 * step_period_s(self.engine)  # no thread can be late here
             while self.panel.now() < due_s:
                 self.engine.devices.presenter.step()
             self.engine.step(self.panel.now())
