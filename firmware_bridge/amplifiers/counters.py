@@ -78,6 +78,18 @@ class RisingCounter(Counter):
 
     def __init__(self) -> None:
         self._last = float("inf")
+        self._last_row = b""
+
+    def steps(self, marks: list[float], values: Samples) -> tuple[list[int], Samples]:
+        steps, fresh = [], []
+        for place, mark in enumerate(marks):
+            row = values[place].tobytes()
+            # When a Unicorn has gone, BrainFlow repeats its last sample as fast as it can.
+            if mark != self._last or row != self._last_row:
+                steps.append(self._step(mark))
+                fresh.append(place)
+            self._last_row = row
+        return steps, values[fresh]
 
     def _step(self, mark: float) -> int:
         last, self._last = self._last, mark

@@ -24,7 +24,7 @@ def find_port(named: str, usb_id: UsbId, avoid: Collection[str]) -> str:
     taken = {os.path.realpath(port) for port in avoid}
     if named and os.path.realpath(named) not in taken and Path(named).exists():
         return named
-    may_have_moved = not named or _NUMBERED_ON_ARRIVAL.fullmatch(named)
+    may_have_moved = named in ("", str(UDEV_NAME)) or _NUMBERED_ON_ARRIVAL.fullmatch(named)
     found = sorted(_dongles(usb_id) - taken) if may_have_moved else []
     if len(found) == 1:
         return found[0]

@@ -1,6 +1,6 @@
 """Measure the delay between a flash and the EEG, and store it for the speller to allow for.
 
-Tape a photodiode over the patch in the screen's corner, and wire it to the Cyton's pin D11 (A5).
+Tape a photodiode to the screen's bottom right corner, and wire it to the Cyton's pin D11 (A5).
 """
 
 import time

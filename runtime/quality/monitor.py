@@ -68,7 +68,7 @@ class SignalMonitor:
         standing = self.channels[channel].fault if self.channels else None
         if not any(seen[-_CLEAR_S:]):
             return None
-        if standing in seen[-_CLEAR_S:] and standing:
+        if standing and standing in seen[-_CLEAR_S:]:
             return standing
         if seen.count("railed") >= _RAISE_RAILED_S and seen[-1] == "railed":
             return "railed"
@@ -93,7 +93,10 @@ def survey(montage: Montage, eeg_uv: NDArray[np.float64]) -> tuple[ChannelQualit
 
 
 def _commonest(seen: Iterable[Fault | None]) -> Fault:
-    return Counter(fault for fault in seen if fault).most_common(1)[0][0]
+    """A loose electrode hums or crackles between its rails, so railing counts double."""
+    counts = Counter(fault for fault in seen if fault)
+    counts["railed"] *= 2
+    return counts.most_common(1)[0][0]
 
 
 def _verdicts(

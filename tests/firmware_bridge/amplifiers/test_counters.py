@@ -57,6 +57,11 @@ def test_a_wide_counter_is_doubted_where_it_restarts_or_loses_precision():
     assert read(RisingCounter(), marks, 4)[0] == [1, 2] + [1] * 8
 
 
+def test_a_vanished_unicorns_repeated_sample_is_no_signal():
+    steps, rows = RisingCounter().steps([7, 8, 8, 8], np.ones((4, 2)))
+    assert (steps, len(rows)) == ([1, 1], 2)
+
+
 def test_even_stamps_show_a_gap():
     numbers = np.delete(np.arange(1000), range(700, 705))
     assert read(StampCounter(512), numbers / 512, 16)[0] == [1, *np.diff(numbers)]

@@ -49,6 +49,8 @@ def test_a_links_port_is_avoided_under_any_of_its_names(usb, tmp_path):
         find_port("", CYTON_DONGLE, {str(alias)})
     with pytest.raises(AmplifierError, match="both the amplifier and a link"):
         find_port(str(port), CYTON_DONGLE, {str(alias)})
+    usb["/b"] = CYTON_DONGLE  # udev gave its name to the link's cable, which has the same chip
+    assert find_port(str(ports.UDEV_NAME), CYTON_DONGLE, {str(alias)}) == "/b"
 
 
 def test_only_a_name_that_the_kernel_hands_out_is_followed_elsewhere(usb, tmp_path):

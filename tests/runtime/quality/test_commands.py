@@ -36,7 +36,7 @@ def test_the_real_files():
     assert verdicts(sound) == [True] * 8
     railed = facespell("check", shared("formats/brainflow-cyton-railed.csv"), "--json")
     assert verdicts(railed) == [False] * 8
-    assert all(channel["advice"] for channel in railed.json["channels"])
+    assert all("No contact" in channel["advice"] for channel in railed.json["channels"])
 
 
 def test_the_real_speller_recordings_pass():
