@@ -28,10 +28,10 @@ def sleeping_page(labels: Labels) -> Page:
 def question_page(labels: Labels, action: Action) -> Page:
     """No stands where the wake key did, so that a stare at one spot confirms nothing."""
     answers = (labels.yes, labels.no, labels.back)
-    keys = tuple(Key(label, 1, column, kind="control") for column, label in enumerate(answers))
+    keys = tuple(Key(label, 1, 2 * at, kind="control") for at, label in enumerate(answers))
     prompt = getattr(labels, f"ask_{action}")
     prior = np.array([0.4, 0.4, 0.2])
-    return Page(Grid(3, 3, keys), (CONFIRM, BACK, BACK), prior, prompt, frozenset({0}))
+    return Page(Grid(3, 5, keys), (CONFIRM, BACK, BACK), prior, prompt, frozenset({0}))
 
 
 def fill(

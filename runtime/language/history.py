@@ -12,7 +12,7 @@ from facespell.runtime.language.words import ENDINGS
 
 MOST_REMEMBERED = 400_000  # words and sentence ends: more than a WordStore ever holds
 
-_BATCH = 2000  # sentences split at a time, which bounds the memory that loading takes
+_BATCH = 4000  # sentences split at a time, which bounds the memory that loading takes
 _CONTEXT = 3  # words
 _CAUTION = 2.0
 _SHIPPED_WORDS = 5000  # the shipped frequencies weigh as much as this many of the person's words
@@ -27,7 +27,7 @@ class History:
         self._vocabulary = vocabulary
         self._frequencies = frequencies
         self._sequence = np.array([BOUNDARY], np.int32)
-        self._capitals: Counter[int] = Counter()  # in mid-sentence: uses with one, less without
+        self._capitals = np.zeros(len(vocabulary), np.int32)
         self._endings: Counter[tuple[int, str]] = Counter()  # by the sentence's first word
         self._tally()
 
@@ -47,7 +47,8 @@ class History:
         return own
 
     def capital_votes(self, number: int) -> int:
-        return self._capitals[number]
+        """The word's uses in mid-sentence with a capital, less those without."""
+        return int(self._capitals[number])
 
     def ending_after(self, first_word: int) -> dict[str, float]:
         """Which mark closes a sentence that opens with this word."""
@@ -55,21 +56,20 @@ class History:
         return dict(zip(ENDINGS, (counts / counts.sum()).tolist(), strict=True))
 
     def _read(self, sentences: Sequence[str]) -> NDArray[np.int32]:
-        split = [sentence.rstrip(ENDINGS).split() for sentence in sentences]
-        inner = Counter(word for words in split for word in words[1:])
-        distinct = list(dict.fromkeys(word for words in reversed(split) for word in words))
-        numbers = dict(zip(distinct, self._vocabulary.add(distinct), strict=True))
-        for word, count in inner.items():
-            if word[0].islower():
-                self._capitals[numbers[word]] -= count
-            elif not word[1:].isupper():  # shouting says nothing about names
-                self._capitals[numbers[word]] += count
-        sequence = []
-        for sentence, words in zip(sentences, split, strict=True):
-            sequence += [*map(numbers.__getitem__, words), BOUNDARY]
-            if words and sentence[-1] in ENDINGS:
-                self._endings[numbers[words[0]], sentence[-1]] += 1
-        return np.array(sequence, np.int32)
+        words = " ".join(f"{sentence.rstrip(ENDINGS)} ." for sentence in sentences).split()
+        distinct = [word for word in dict.fromkeys(reversed(words)) if word != "."]
+        numbers = dict(zip(distinct, self._vocabulary.add(distinct), strict=True)) | {".": BOUNDARY}
+        sequence = np.fromiter(map(numbers.__getitem__, words), np.int32, len(words))
+        opens = np.roll(sequence == BOUNDARY, 1)
+        for first_word, sentence in zip(sequence[opens].tolist(), sentences, strict=True):
+            if sentence.endswith(tuple(ENDINGS)):
+                self._endings[first_word, sentence[-1]] += 1
+        # A sentence's first word, like shouting, says nothing about names.
+        vote = {word: -1 if word[0].islower() else not word[1:].isupper() for word in numbers}
+        votes = np.fromiter(map(vote.__getitem__, words), np.int32, len(words))
+        self._capitals = np.pad(self._capitals, (0, len(self._vocabulary) - len(self._capitals)))
+        np.add.at(self._capitals, sequence[~opens], votes[~opens])
+        return sequence
 
     def _tally(self) -> None:
         size, total = len(self._vocabulary), len(self._sequence)

@@ -59,7 +59,7 @@ class Predictor:
         chances = self._chances_after(self._context(before))
         numbers, next_letters = self._vocabulary.continuing(prefix)
         weights = chances[numbers]
-        stale = np.isin(numbers, [self._vocabulary.number(word) for word in passed])
+        stale = np.isin(numbers, self._vocabulary.numbers(list(passed)))
         chosen = self._rank(numbers, np.where(stale, 0, weights), len(prefix)) if offers else []
         weights[stale] *= _OVERLOOKED
         words = {}
@@ -86,7 +86,7 @@ class Predictor:
 
     def cased(self, word: str) -> str:
         """`word` with a capital if it takes one in mid-sentence, as names and German nouns do."""
-        number = self._vocabulary.number(word)
+        (number,) = self._vocabulary.numbers([word])
         listed = number < len(self._lexicon.cases)
         case = self._lexicon.cases[number] if listed else Case.SMALL
         if case == Case.UPPER:
@@ -96,7 +96,7 @@ class Predictor:
         return capitalised(word) if case == Case.CAPITAL or own_name else word
 
     def _context(self, text: str) -> tuple[int, ...]:
-        return BOUNDARY, *map(self._vocabulary.number, words_of(sentences(text)[-1]))
+        return BOUNDARY, *self._vocabulary.numbers(words_of(sentences(text)[-1]))
 
     def _estimate(self, context: tuple[int, ...]) -> NDArray[np.float64]:
         chances = self._frequencies.copy()

@@ -38,23 +38,20 @@ class Vocabulary:
     def __getitem__(self, number: int) -> str:
         return bytes(self._spellings[number]).decode("latin-1")
 
-    def number(self, word: str) -> int:
-        spelling = encode(word)
-        at = int(self._spellings[: self._shipped].searchsorted(spelling[: SPELLING.itemsize]))
-        if at < self._shipped and self._spellings[at] == spelling:
-            return at
-        return self._added.get(spelling, UNKNOWN)
+    def numbers(self, words: Sequence[str]) -> list[int]:
+        return self._find([encode(word) for word in words])
 
     def add(self, words: Sequence[str]) -> list[int]:
         """The words' numbers. New ones get theirs while there is room."""
-        numbers, new = [], []
-        for word in words:
-            number, spelling = self.number(word), encode(word)
-            fits = len(self._added) < MOST_ADDED and len(spelling) <= LONGEST_WORD
-            if number == UNKNOWN and fits and b"?" not in spelling:
-                number = self._added[spelling] = self._shipped + len(self._added)
+        spellings = [encode(word) for word in words]
+        numbers, new = self._find(spellings), []
+        for at, spelling in enumerate(spellings):
+            if numbers[at] != UNKNOWN or len(spelling) > LONGEST_WORD or b"?" in spelling:
+                continue
+            if spelling not in self._added and len(self._added) < MOST_ADDED:
+                self._added[spelling] = self._shipped + len(self._added)
                 new.append(spelling)
-            numbers.append(number)
+            numbers[at] = self._added.get(spelling, UNKNOWN)
         if new:
             self._spellings = np.concatenate([self._spellings, np.array(new, SPELLING)])
         return numbers
@@ -70,3 +67,9 @@ class Vocabulary:
         added = self._shipped + np.flatnonzero(same.all(axis=1))
         numbers = np.concatenate([np.arange(max(first, len(RESERVED)), last), added])
         return numbers, letters[:, len(prefix)][numbers]
+
+    def _find(self, spellings: list[bytes]) -> list[int]:
+        wanted = np.array(spellings, SPELLING)
+        places = self._spellings[: self._shipped - 1].searchsorted(wanted)
+        listed = np.where(self._spellings[places] == wanted, places, UNKNOWN).tolist()
+        return list(map(self._added.get, spellings, listed))
