@@ -1,7 +1,7 @@
 """Which preset suits the person, if the recordings can tell."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from facespell.runtime.analysis.validation import HeldOut
 from facespell.runtime.decoding.arrays import Floats
 
 _SHUFFLES = 9999
+_STARTS = 23  # prime, so that they fall at different places in a trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,19 @@ def compare(findings: Sequence[Findings]) -> tuple[Standing, ...]:
 def _speeds(findings: Findings, horizon_s: float) -> Floats:
     soa_s, pause_s = findings.condition.soa_s, findings.condition.pipeline.flashing.pause_s
     flashes = max(1, round(horizon_s / soa_s))
-    return np.array([speed(each, flashes, soa_s, pause_s) for each in findings.tested])
+    speeds = [
+        [speed(replay, flashes, soa_s, pause_s) for replay in _replays(each)]
+        for each in findings.tested
+    ]
+    return np.asarray(np.mean(speeds, axis=1))
+
+
+def _replays(tested: HeldOut) -> Iterator[HeldOut]:
+    """The selection as a ring, entered at several flashes, to even out the luck of their order."""
+    count = len(tested.llrs)
+    for start in range(_STARTS):
+        order = np.roll(np.arange(count), -(start * count // _STARTS))
+        yield HeldOut(tested.scores[order], tested.llrs[order], tested.lit[order], tested.target)
 
 
 def speed(tested: HeldOut, flashes: int, soa_s: float, pause_s: float) -> float:

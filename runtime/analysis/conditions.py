@@ -11,16 +11,15 @@ import numpy as np
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.analysis.erp import Erp
 from facespell.runtime.decoding.examples import Example, examples_of
+from facespell.runtime.decoding.sources import arranged_like, mains_of
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import DEFAULT_PRESET, Preset, load_preset, preset_names
-from facespell.runtime.quality.monitor import SignalMonitor
 from facespell.runtime.recordings.read import read_recording
 from facespell.runtime.recordings.recording import Recording
 
 Progress = Callable[[str], None]
 
 FEWEST_SELECTIONS = 3  # one to test, and two to learn from
-_LISTEN_S = 30  # for the mains frequency
 
 
 @dataclass
@@ -86,6 +85,10 @@ def _attended(recording: Recording) -> Recording:
     return replace(recording, selections=selections)
 
 
+def _identity(montage: Montage) -> tuple[float, list[str]]:
+    return montage.rate_hz, [name.casefold() for name in montage.channels]
+
+
 def _add(
     conditions: dict[str | None, Condition],
     recording: Recording,
@@ -93,12 +96,17 @@ def _add(
     path: Path,
 ) -> None:
     if first := next(iter(conditions.values()), None):
-        recording = _in_order_of(first, recording, path)
+        recording = arranged_like(recording, first.montage)
+        if _identity(recording.montage) != _identity(first.montage):
+            raise UserError(
+                f"{path} has other channels or another rate than {first.recordings[0]}; "
+                "make a report for each."
+            )
     shown, montage = recording.preset, recording.montage
     if shown not in conditions:
         pipeline = pipeline or load_preset(shown if shown in preset_names() else DEFAULT_PRESET)
         erp = Erp(montage.rate_hz, montage.channels)
-        conditions[shown] = Condition(shown, pipeline, montage, _mains_hz(recording), erp)
+        conditions[shown] = Condition(shown, pipeline, montage, mains_of(recording), erp)
     condition = conditions[shown]
     if condition.examples and condition.examples[0].cell_count != recording.cell_count:
         raise UserError(
@@ -108,25 +116,3 @@ def _add(
     condition.recordings.append(recording.name)
     condition.examples += examples_of(recording, condition.pipeline.features, condition.mains_hz)
     condition.erp.add(recording, condition.mains_hz)
-
-
-def _in_order_of(first: Condition, recording: Recording, path: Path) -> Recording:
-    wanted, given = first.montage, recording.montage
-    if given == wanted:
-        return recording
-    if given.rate_hz != wanted.rate_hz or sorted(given.channels) != sorted(wanted.channels):
-        raise UserError(
-            f"{path} has other channels or another rate than {first.recordings[0]}; "
-            "make a report for each."
-        )
-    columns = [given.channels.index(name) for name in wanted.channels]
-    return replace(recording, montage=wanted, eeg_uv=recording.eeg_uv.take(columns, axis=1))
-
-
-def _mains_hz(recording: Recording) -> int:
-    try:
-        monitor = SignalMonitor(recording.montage)
-        monitor.push(recording.eeg_uv[: round(_LISTEN_S * recording.montage.rate_hz)])
-    except ValueError:  # a rate too low to hear it, which the decoder goes on to refuse
-        return 50
-    return monitor.mains_hz or 50

@@ -144,12 +144,13 @@ def plot_comparison(standings: Sequence[Standing]) -> str:
         left, right = figure.subplots(1, 2)
         for row, standing in enumerate(standings):
             curve, speeds = standing.findings.curve, standing.speeds
-            (line,) = left.plot(curve.seconds, curve.accuracy, "o-")
+            (line,) = left.plot(curve.seconds, curve.accuracy, "o-", label=_label(standing.name))
             scatter = row + np.linspace(-0.2, 0.2, len(speeds))
             right.plot(speeds, scatter, "o", color=line.get_color(), alpha=0.6, markeredgewidth=0)
             right.vlines(speeds.mean(), row - 0.32, row + 0.32, color=_INK, linewidth=2)
         left.set(title="Accuracy", xlabel="seconds a selection", ylim=(0, 1.04))
         left.yaxis.set_major_formatter(PercentFormatter(1))
+        left.legend(loc="lower right")
         right.set(title="Speed of each selection, and the mean", xlabel="bit/min")
         right.set_yticks(range(len(standings)), [_label(each.name) for each in standings])
         right.invert_yaxis()

@@ -1,5 +1,6 @@
 """Cross-validation with the speller's own decoder, and what the left-out selections show."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,9 @@ from facespell.runtime.decoding.training import train
 
 FOLDS = 5
 _DRAWS = 9999
+# Folds learn from each other's selections, which widens the spread of their total by this much
+# (Nadeau and Bengio's correction, and what recordings with random targets show).
+_CROSS_SPREAD = math.sqrt(1 + FOLDS / (FOLDS - 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,7 @@ class HeldOut:
     def right(self) -> Floats:
         """(flashes,): 1 where the target leads, shared among cells that tie."""
         totals = self.totals
-        leads = np.asarray(totals == totals.max(axis=1, keepdims=True))
+        leads = totals == totals.max(axis=1, keepdims=True)
         return np.asarray(leads[:, self.target] / leads.sum(axis=1))
 
 
@@ -71,7 +75,7 @@ def cross_validate(condition: Condition, examples: Sequence[Example]) -> list[He
 def _test(model: Model, example: Example) -> HeldOut:
     evidence = [model.judge(epoch) for epoch in example.epochs]
     lit = lit_matrix(example.cells, example.cell_count)
-    shown = lit.any(axis=0)
+    shown = np.asarray(lit.any(axis=0))
     return HeldOut(
         np.array([each.score if each else np.nan for each in evidence]),
         np.array([each.llr if each else 0.0 for each in evidence]),
@@ -116,7 +120,7 @@ def chance_p_value(tested: Sequence[HeldOut]) -> float:
         standard = (totals - totals.mean()) / (totals.std() or 1)
         observed += standard[each.target]
         drawn += random.choice(standard, _DRAWS)
-    return float((1 + (drawn >= observed).sum()) / (1 + _DRAWS))
+    return float((1 + (_CROSS_SPREAD * drawn >= observed).sum()) / (1 + _DRAWS))
 
 
 def accuracy_interval(accuracy: float | Floats, selections: int) -> tuple[Floats, Floats]:

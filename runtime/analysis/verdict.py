@@ -43,6 +43,8 @@ def judge(findings: Sequence[Findings], standings: Sequence[Standing]) -> Verdic
     ranked = [each.findings for each in standings] + list(findings)
     best = min(ranked, key=lambda each: list(_WORDS).index(each.grade))
     headline, advice = _WORDS[best.grade]
+    if len(best.tested) < _FEW_SELECTIONS:
+        headline = f"So far, {headline[0].lower()}{headline[1:]}"
     sentences = (*_evidence(best), advice)
     return Verdict(best.grade, headline, tuple(filter(None, sentences)), _preference(standings))
 

@@ -47,8 +47,10 @@ def test_the_curve_shares_ties_and_charges_short_selections_only_their_time():
     np.testing.assert_allclose(curve.seconds, [3.5, 4.25])
 
 
-def test_chance_is_the_odds_of_guessing_every_target():
-    assert chance_p_value([held_out(1, 0, 0)] * 3) == pytest.approx(1 / 27, abs=0.006)
+def test_chance_allows_for_folds_that_share_their_training():
+    # Eight of eight is 5⅓ more than guessing gives, which counts as 3½ more: seven or eight.
+    expected = stats.binom.sf(6, 8, 1 / 3)
+    assert chance_p_value([held_out(1, 0, 0)] * 8) == pytest.approx(expected, abs=0.0015)
     assert chance_p_value([held_out(0, 0, 0)] * 3) == 1
 
 
