@@ -40,12 +40,12 @@ def compare(findings: Sequence[Findings]) -> tuple[Standing, ...]:
         for each in named
     )
     speeds = {each: _speeds(each, float(horizon_s)) for each in named}
-    leader, *others = sorted(named, key=lambda each: (each.grade == "none", -speeds[each].mean()))
+    leader, *others = sorted(named, key=lambda each: (not each.responds, -speeds[each].mean()))
     pairs = math.comb(len(named), 2)  # any of which might have come out on top
     standings = [Standing(leader, speeds[leader], None)]
     for each in others:
         p_value = pairs * difference_p_value(speeds[leader], speeds[each])
-        told = leader.grade != "none" and speeds[leader].mean() > speeds[each].mean()
+        told = leader.responds and speeds[leader].mean() > speeds[each].mean()
         standings.append(Standing(each, speeds[each], min(p_value, 1.0) if told else 1.0))
     return tuple(standings)
 

@@ -20,6 +20,7 @@ from facespell.runtime.recordings.recording import Recording
 Progress = Callable[[str], None]
 
 FEWEST_SELECTIONS = 3  # one to test, and two to learn from
+_LOWEST_RATE_HZ = 100
 
 
 @dataclass
@@ -95,6 +96,8 @@ def _add(
     pipeline: Preset | None,
     path: Path,
 ) -> None:
+    if recording.montage.rate_hz < _LOWEST_RATE_HZ:
+        raise UserError(f"{path} is sampled too slowly; export it at {_LOWEST_RATE_HZ} Hz or more.")
     if first := next(iter(conditions.values()), None):
         recording = arranged_like(recording, first.montage)
         if _identity(recording.montage) != _identity(first.montage):

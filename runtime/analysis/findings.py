@@ -19,7 +19,7 @@ from facespell.runtime.analysis.validation import (
 from facespell.runtime.decoding.arrays import Floats
 from facespell.runtime.decoding.epochs import window_of
 
-Grade = Literal["good", "usable", "weak", "none"]
+Grade = Literal["good", "usable", "weak", "unsure", "none"]
 
 ALPHA = 0.01
 USABLE_ACCURACY = 0.7  # the field's usual floor for communication
@@ -50,9 +50,13 @@ class Findings:
         return float(self.curve.accuracy[-1])
 
     @property
+    def responds(self) -> bool:
+        return self.p_value < ALPHA
+
+    @property
     def grade(self) -> Grade:
-        if self.p_value >= ALPHA:
-            return "none"
+        if not self.responds:
+            return "unsure" if self.accuracy >= USABLE_ACCURACY else "none"
         if self.accuracy < USABLE_ACCURACY:
             return "weak"
         return "good" if self.accuracy >= _GOOD_ACCURACY else "usable"

@@ -89,7 +89,8 @@ def _section(findings: Findings) -> Markup:
         _part(
             "Each window's contribution",
             "The same cross-validation, with a decoder that sees only one window of the epoch. "
-            "The windows share information, so their parts do not add up to the whole.",
+            "The parts do not add up to the whole: windows overlap, and the speller's filter "
+            "carries a trace of each component into the later ones.",
             picture(plots.plot_contributions(findings), "Accuracy and AUC of each window alone"),
         ),
         _sources(condition, findings.rejected),

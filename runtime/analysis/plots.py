@@ -133,7 +133,7 @@ def plot_contributions(findings: Findings) -> str:
         _accuracy_axes(left, findings.curve)
         lowest = min(auc for _, _, auc, _ in lines)
         right.set(title="AUC of single flashes", xlabel="0.5 is chance")
-        right.set_xlim(0.5 if lowest >= 0.5 else lowest - 0.06, 1.05)
+        right.set_xlim(0.5 if lowest >= 0.5 else lowest - 0.1, 1.05)
         right.invert_yaxis()
         right.yaxis.grid(False)
         return _svg(figure)

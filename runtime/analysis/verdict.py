@@ -23,6 +23,10 @@ _WORDS: dict[Grade, tuple[str, str]] = {
         "There is a response, but it is too weak to spell with yet.",
         f"{_TRY_AGAIN} Another preset may also help.",
     ),
+    "unsure": (
+        "It looks promising, but there are too few tries to rule out luck.",
+        "Record a longer calibration.",
+    ),
     "none": (
         "These recordings show no reliable response to the flashes.",
         f"That does not mean the person is unaware, or can never use the speller. {_TRY_AGAIN}",

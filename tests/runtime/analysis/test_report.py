@@ -76,6 +76,17 @@ def test_noise_gets_no_praise_even_when_it_is_named_twice(tmp_path):
     assert (verdict.grade, verdict.preference) == ("none", "")
 
 
+def test_a_few_good_tries_are_neither_praised_nor_blamed_on_the_electrodes(tmp_path):
+    assert verdict_on([saved(tmp_path, selections=3)]).grade == "unsure"
+
+
+def test_a_slowly_sampled_recording_is_refused(tmp_path):
+    made = recording()
+    slow = replace(made, montage=replace(made.montage, rate_hz=50))
+    write_recording(path := tmp_path / "a_eeg.bdf", slow)
+    assert "too slowly" in facespell("report", path, "--out", tmp_path / "a.html").err
+
+
 def test_channels_in_another_order_are_matched_by_name(tmp_path):
     paths = [saved(tmp_path), saved(tmp_path, "b", seed=1, p300_uv=20, channels=("Pz", "Cz"))]
     (condition,), _ = gather(paths, None, print)
