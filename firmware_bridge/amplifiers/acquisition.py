@@ -65,7 +65,7 @@ class Acquisition:
         self._thread = threading.Thread(target=self._run, name="amplifier", daemon=True)
 
     def start(self) -> None:
-        atexit.register(self._finish, 5.0)  # BrainFlow aborts if it is unloaded in mid-call
+        atexit.register(self._finish, 5.0)  # so that no library is unloaded in mid-call
         self._thread.start()
 
     def close(self) -> None:

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 from facespell.firmware_bridge.amplifiers.clock import SampleClock
-from facespell.firmware_bridge.amplifiers.counters import Counter, WrappingCounter
+from facespell.firmware_bridge.amplifiers.counters import (
+    Counter,
+    PairCounter,
+    RisingCounter,
+    StampCounter,
+    WrappingCounter,
+)
 from facespell.firmware_bridge.amplifiers.device import Chunk
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.firmware_bridge.amplifiers.timeline import Timeline
@@ -105,6 +111,25 @@ def test_values_that_are_not_numbers_never_pass():
     values = np.full(1000, 7.0)
     values[[400, 401, 700]] = np.nan, np.inf, -np.inf
     assert set(joined(feed(np.arange(1000), values=values)[1])) == {7.0}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_sequence_of_arrivals_breaks_a_blocks_promises(seed):
+    rng = np.random.default_rng(seed)
+    counters = Counter(), WrappingCounter(), PairCounter(), RisingCounter(), StampCounter(RATE_HZ)
+    timeline = Timeline(Montage(RATE_HZ, ("Cz",)), counters[seed % 5], SampleClock(RATE_HZ))
+    mark, now_s, blocks = 0, 100.0, []
+    for _ in range(400):
+        steps = rng.choice([1, 0, 2, 9, 200, -5], rng.integers(1, 20), p=[0.95] + [0.01] * 5)
+        marks, mark = mark + steps.cumsum(), mark + steps.sum()
+        now_s += rng.choice([len(steps) / RATE_HZ, 0, 0.1, 1.024, -2], p=[0.8] + [0.05] * 4)
+        marks = marks / RATE_HZ if seed % 5 == 4 else marks % 256
+        blocks += timeline.push(Chunk(rng.normal(size=(len(steps), 1)), marks.tolist(), now_s))
+    assert blocks[0].after_gap
+    for block in blocks:
+        assert len(block.eeg_uv)
+        assert np.isfinite([*block.eeg_uv.flat, block.start_s]).all()
+        assert block.period_s == pytest.approx(1 / RATE_HZ, rel=0.11)
 
 
 def test_the_arrivals_of_a_real_cyton():
