@@ -54,18 +54,21 @@ def gather(
     """The conditions that can be analysed, and a note on whatever was left out."""
     conditions: dict[str | None, Condition] = {}
     seen: set[tuple[int, int]] = set()
-    notes = []
+    notes, untargeted = [], []
     for number, path in enumerate(paths, 1):
         progress(f"Reading {path.name} ({number} of {len(paths)})")
         recording = _attended(read_recording(path))
         fingerprint = (zlib.crc32(recording.eeg_uv.data), hash(recording.selections))
         if not recording.selections:
-            notes.append(f"{path.name} was left out: it does not say which cell was attended.")
+            untargeted.append(path.name)
         elif fingerprint in seen:  # it would be tested on what had been learned
             notes.append(f"{path.name} was left out: it repeats another recording.")
         else:
             _add(conditions, recording, pipeline, path)
         seen.add(fingerprint)
+    if untargeted:
+        which = untargeted[0] + (f" and {len(untargeted) - 1} more" if untargeted[1:] else "")
+        notes.append(f"Left out, since the attended cells are not known: {which}.")
     enough = [each for each in conditions.values() if len(each.examples) >= FEWEST_SELECTIONS]
     if not enough:
         raise UserError(

@@ -97,7 +97,7 @@ def test_recordings_without_targets_are_noted_or_refused(tmp_path):
     made = recording(seed=1)
     free = tuple(replace(each, target=None) for each in made.selections)
     write_recording(path := tmp_path / "free_eeg.bdf", replace(made, selections=free))
-    assert "free_eeg.bdf was left out" in gather([path, saved(tmp_path)], None, print)[1][0]
+    assert "not known: free_eeg.bdf" in gather([path, saved(tmp_path)], None, print)[1][0]
     assert "target is known" in facespell("report", path, "--out", tmp_path / "a.html").err
 
 
