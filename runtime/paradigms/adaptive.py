@@ -17,9 +17,10 @@ from facespell.runtime.paradigms.preset import Flashing
 from facespell.runtime.paradigms.safety import MOST_FLASHES, window_flashes
 
 _REST_S = 0.4  # from a cell's onset to its next; sooner, and the second response is feeble
-_MOST_LIT = 1 / 3  # of the keys
+_MOST_LIT = 1 / 4  # of the keys
+_WEIGHT_POWER = 0.75  # below 1, so that an unlikely key is not left to wait for the likely ones
 _DOUBT_LEFT = 0.6  # between two cells after one flash separates them: exp(-d′²/8) at d′ = 2
-_IDLE_WEIGHT = 0.3  # "nobody attends" joins in as one more cell, which is never lit
+_IDLE_WEIGHT = 0.2  # "nobody attends" joins in as one more cell, which is never lit
 _CALIBRATION_RATE = 1 / 5
 _SMALL_PAGE = 6
 _SMALL_PAGE_RATE = 1 / 4
@@ -68,7 +69,7 @@ class AdaptiveSchedule:
         pending = self._lit[len(self._lit) - unscored :].astype(np.float64)
         times_lit = pending.sum(axis=0)
         separated = times_lit[:, None] + times_lit - 2 * pending.T @ pending
-        weight = np.sqrt(posterior)
+        weight = posterior**_WEIGHT_POWER
         doubt = np.outer(weight, weight) * _DOUBT_LEFT**separated
         np.fill_diagonal(doubt, 0)
         gain = doubt.sum(axis=1) + _IDLE_WEIGHT * weight * _DOUBT_LEFT**times_lit

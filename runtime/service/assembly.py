@@ -1,5 +1,6 @@
 """Builds the engine from the settings and the state folder, where the person left off."""
 
+import math
 import random
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -55,3 +56,6 @@ def open_engine(
             recorder = Recorder(state.recordings, cap_bytes=config.recording.cap_mb * 10**6)
             stack.enter_context(closing(recorder))
         yield Engine(speller, devices, outbox, hub, keeper, recorder, setup.notice, model_notice)
+        keyboard.idle()  # words that were waiting in case of a correction now stand
+        keeper.unsaved_texts += keyboard.take_learned()
+        keeper.save(math.inf)

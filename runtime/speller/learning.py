@@ -22,7 +22,7 @@ class Learning:
 
     @property
     def accuracy_has_fallen(self) -> bool:
-        return sum(self._corrections) >= _TOO_MANY_CORRECTIONS
+        return self._bedside.rule.struggling or sum(self._corrections) >= _TOO_MANY_CORRECTIONS
 
     def note(self, example: Example, *, corrected: bool) -> None:
         bedside = self._bedside

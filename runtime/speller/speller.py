@@ -16,7 +16,7 @@ from facespell.runtime.speller.calibrating import Calibration
 from facespell.runtime.speller.checking import SignalCheck
 from facespell.runtime.speller.copying import CopySpelling
 from facespell.runtime.speller.learning import Learning
-from facespell.runtime.speller.outputs import Output
+from facespell.runtime.speller.outputs import Learned, Output
 from facespell.runtime.speller.spelling import spell
 from facespell.runtime.speller.stage import Stage
 from facespell.runtime.speller.steps import Hold
@@ -25,7 +25,7 @@ Mode = Literal["paused", "waiting", "checking", "calibrating", "copying", "aslee
 
 _SILENCE_S = 1.0  # with no samples for this long, the amplifier is gone
 _USUAL_MAINS_HZ = 50
-_RECALIBRATE = "Many choices are being corrected. Hold the switch for 3 seconds to calibrate again."
+_RECALIBRATE = "Spelling has become harder. Hold the switch for 3 seconds to calibrate again."
 
 
 class Speller:
@@ -52,7 +52,7 @@ class Speller:
 
     def drain(self) -> list[Output]:
         outputs, self.bedside.outputs = self.bedside.outputs, []
-        return outputs
+        return outputs + [Learned(text) for text in self.bedside.keyboard.take_learned()]
 
     def feed(self, block: Block) -> None:
         if block.montage != self._montage:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from facespell.runtime.speller.bedside import CHOSEN_S, Bedside
 from facespell.runtime.speller.learning import Learning
-from facespell.runtime.speller.outputs import Learned
 from facespell.runtime.speller.steps import Hold, Script
 
 
@@ -25,14 +24,12 @@ def spell(bedside: Bedside, learning: Learning) -> Script:
         if select.decision is None or select.decision.cell is None:
             chosen_s = 0.0
             keyboard.idle()
-            bedside.outputs += map(Learned, keyboard.take_learned())
             idle_s = bedside.now_s - last_choice_s
             if bedside.preset.stop.detects_idle and idle_s >= bedside.options.sleep_after_s:
                 keyboard.sleep()
             continue
         cell, was_asleep = select.decision.cell, keyboard.asleep
         bedside.outputs += keyboard.press(cell, select.decision.confidence)
-        bedside.outputs += map(Learned, keyboard.take_learned())
         if not was_asleep:
             learning.note(select.example(cell), corrected=keyboard.corrected)
         elif not keyboard.asleep:

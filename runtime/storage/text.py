@@ -44,8 +44,11 @@ def read_text(path: Path, limit_bytes: int) -> str:
             raise UserError(f"{path} is {kind}; save it as plain text.")
     try:
         text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        raise UserError(f"{path} is cut short or not text; save it as UTF-8 text.") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UserError(
+            f"{path} is cut short, damaged or in mixed encodings at line {line}; save it as UTF-8."
+        ) from None
     if "\0" in text:
         raise UserError(f"{path} is not a text file; save it as UTF-8 text.")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
@@ -61,8 +64,8 @@ def _encoding(content: bytes) -> str:
         return "utf-16-le"
     if head[0::2].count(0) > len(head) / 4:
         return "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # A code page forms UTF-8's sequences only by rare chance, so a file that has them is UTF-8.
+    valid = content.decode("utf-8", "ignore")
+    stray = len(content) - len(valid.encode())
+    formed = len(valid) - len(valid.encode("ascii", "ignore"))
+    return "cp1252" if stray > formed else "utf-8"

@@ -9,9 +9,9 @@ import importlib
 import json
 import os
 import sys
+from pathlib import Path
 
-NAMES = ("clock", "daemon", "decoding", "display", "kernel", "language", "night", "scaling")
-NAMES += ("training", "typing")
+NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py"))
 
 
 def show(results, indent=""):

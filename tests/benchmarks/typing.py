@@ -5,6 +5,7 @@ Each sentence is typed and sent, and its line end counts as one character. Nothi
 
 import random
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from facespell.firmware_bridge.links.entries import Finish
@@ -16,6 +17,7 @@ from facespell.runtime.language.predictor import Predictor
 from facespell.runtime.paradigms.preset import load_preset
 from facespell.runtime.storage.text import MIB, read_text
 from tests.emulators.scores import Bench, gaussian
+from tests.runtime.decoding import reference
 from tests.support import SHARED
 
 PAPERS_KEYBOARD = str(Path(__file__).with_name("papers-keyboard.toml"))
@@ -24,6 +26,9 @@ SPELLERS = {
     "paper": ("red-face", {"layout": PAPERS_KEYBOARD}),
     "fixed_groups": ("everyday", {"flashing": {"groups": "binomial"}}),
 }
+REAL_PAIRS = [
+    (reference.run_name(person, 1), reference.run_name(person, 2)) for person in range(1, 8)
+]
 GIVE_UP_S = 60  # for each character: past this the sentence counts for nothing but its time
 
 
@@ -61,21 +66,31 @@ def type_sentence(sentence, preset, draw, predictor, seed):
     return arrived * (len(sentence) + 1), bench.now_s - start_s
 
 
-def measure(speller, d_prime, sentences, real_runs=()):
+def measure(speller, d_prime, sentences):
+    """Without a d′, each sentence takes its scores from another of the real recordings."""
     preset = load_preset(*SPELLERS[speller])
     predictor = None if speller == "paper" else Unteachable("en")
     characters = seconds = 0
     for seed, sentence in enumerate(sentences):
-        draw = gaussian(d_prime, seed) if d_prime else real_runs[seed % len(real_runs)].drawer(seed)
+        draw = gaussian(d_prime, seed) if d_prime else real_scores(preset.name, seed)
         typed, took_s = type_sentence(sentence, preset, draw, predictor, seed)
         characters, seconds = characters + typed, seconds + took_s
     return 60 * characters / seconds
 
 
-def measure_real(speller, sentences):
-    from tests.benchmarks.real_scores import held_out_scores
-
-    return measure(speller, None, sentences, held_out_scores(SPELLERS[speller][0]))
+def real_scores(preset, seed):
+    """Drawn from the attended selections of one run, as scored by a model of another."""
+    source, name = REAL_PAIRS[seed % len(REAL_PAIRS)]
+    test, pools = reference.recording(name), {True: [], False: []}
+    results = reference.blind_replay(test, reference.model(source, preset))
+    for selection, result in zip(test.selections, results, strict=True):
+        for flash, evidence in zip(selection.flashes, result.evidence, strict=True):
+            if selection.target != "idle":
+                pools[selection.target in flash.cells].append(
+                    evidence and replace(evidence, echo=None)
+                )
+    rng = random.Random(seed)
+    return lambda attended: rng.choice(pools[attended])
 
 
 def run(arguments):
@@ -97,7 +112,9 @@ def run(arguments):
         }
         for speller in both:
             if (SHARED / "recordings").exists():
-                jobs["real_scores", f"{speller}_cpm"] = pool.submit(measure_real, speller, few)
+                jobs["real_scores", f"{speller}_cpm"] = pool.submit(
+                    measure, speller, None, many[: len(REAL_PAIRS)]
+                )
             for d_prime in (1.2, 3):
                 job = pool.submit(measure, speller, d_prime, few)
                 jobs[f"d_prime_{d_prime}", f"{speller}_cpm"] = job

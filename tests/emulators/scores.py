@@ -93,7 +93,8 @@ class Bench:
             self._page, self._attended = self.keyboard.page, self.intent()
         cue = self.speller.scene.cue
         attended = self._attended if cue is None else cue
-        self.model.drawn[flash.number] = self.draw(attended in flash.cells)
+        evidence = self.draw(attended in flash.cells)
+        self.model.drawn[flash.number] = evidence and replace(evidence, onset_s=self.now_s)
         self.model.drawn.pop(flash.number - 100, None)
         self.shown.append(Shown(flash, self.now_s, flash.on_ms / 1000))
         self.speller.shown(self.shown[-1])

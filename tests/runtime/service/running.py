@@ -32,15 +32,15 @@ def eventually(condition, limit_s=60):
 class Daemon:
     """`facespell run`, with this test in systemd's place."""
 
-    def __init__(self, state, *options, log=None):
+    def __init__(self, state, *options, command=COMMAND, **streams):
         self.state = state
         self.systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.systemd.bind("")  # the kernel picks an abstract name
         self.systemd.settimeout(60)
         self.process = subprocess.Popen(
-            [*COMMAND, "run", "--headless", "--state", str(state), *map(str, options)],
+            [*command, "run", "--headless", "--state", str(state), *map(str, options)],
             env=os.environ | {"NOTIFY_SOCKET": "@" + self.systemd.getsockname()[1:].decode()},
-            stderr=log,
+            **streams,
         )
 
     def told(self):
@@ -61,9 +61,9 @@ class Daemon:
 
 
 @contextmanager
-def daemon(state, *options, log=None):
+def daemon(state, *options, **how):
     # A source is always named, so that no test goes looking for a real dongle.
-    running = Daemon(state, "--source", f"cyton:{state}/absent", *options, log=log)
+    running = Daemon(state, "--source", f"cyton:{state}/absent", *options, **how)
     try:
         assert running.told() == "READY=1"
         yield running

@@ -52,7 +52,7 @@ def test_text_queued_before_the_start_and_after_it_arrives_and_is_never_logged(s
     with (
         closing(SerialReceiver()) as receiver,
         (tmp_path / "log").open("w") as log,
-        daemon(state, "--link", f"serial:{receiver.port}", log=log) as running,
+        daemon(state, "--link", f"serial:{receiver.port}", stderr=log) as running,
     ):
         running.ask("say", 'Grüße "quoted"')
         eventually(lambda: receiver.text == '--private words\nGrüße "quoted"\n')
@@ -65,7 +65,7 @@ def test_text_queued_before_the_start_and_after_it_arrives_and_is_never_logged(s
 def test_a_second_daemon_is_refused_and_a_killed_one_comes_back_paused(tmp_path):
     state = StateFolder(tmp_path / ("deep" * 30))  # too long for a socket's address
     with daemon(state) as first, (tmp_path / "log").open("w") as log:
-        second = Daemon(state, "--source", f"cyton:{state}/absent", log=log)
+        second = Daemon(state, "--source", f"cyton:{state}/absent", stderr=log)
         assert second.process.wait(60) == second.stop() == 1
         first.ask("pause")
         first.process.kill()
@@ -118,7 +118,7 @@ def test_a_broken_edit_leaves_it_running_on_the_last_good_config(state, tmp_path
 )
 def test_a_bad_option_gets_one_sentence(state, tmp_path, options, message):
     with (tmp_path / "log").open("w") as log:
-        refused = Daemon(state, *options, log=log)
+        refused = Daemon(state, *options, stderr=log)
         assert refused.process.wait(60) == refused.stop() == 1
     (line,) = (tmp_path / "log").read_text().splitlines()
     assert message in line
