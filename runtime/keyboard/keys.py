@@ -61,6 +61,10 @@ class Labels:
     ask_call: str = "Call the carer?"
     ask_clear: str = "Clear the message?"
     ask_wake: str = "Wake up?"
+    calibration: str = "Calibration"
+    instruction: str = "Look at the marked key, and count in your head each time it flashes."
+    count: str = "Count the flashes on"
+    rest: str = "Rest your eyes. We go on in"
 
     def __post_init__(self) -> None:
         # A key without a label is never flashed: a blank `wake` would be sleep without end.

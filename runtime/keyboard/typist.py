@@ -25,12 +25,19 @@ def next_cell(keyboard: Keyboard, wanted: str) -> int | None:
     """The cell to press next, or None once the draft reads `wanted`."""
     wanted = wanted.rstrip(" ").lower()
     _require_typable(keyboard.layout, wanted)
+    if keyboard.asleep or keyboard.asking:
+        return cell_towards(keyboard, BACK)
+    binding = _next_key(keyboard, wanted)
+    return cell_for(keyboard, binding) if binding else None
+
+
+def cell_towards(keyboard: Keyboard, binding: Binding) -> int:
+    """The cell to press next for that key, waking or declining a stray question first."""
     if keyboard.asleep:
         return cell_for(keyboard, CONFIRM if keyboard.asking else WAKE)
     if keyboard.asking:
-        return cell_for(keyboard, BACK)
-    binding = _next_key(keyboard, wanted)
-    return cell_for(keyboard, binding) if binding else None
+        return cell_for(keyboard, CONFIRM if keyboard.asking is binding.action else BACK)
+    return cell_for(keyboard, binding)
 
 
 def cell_for(keyboard: Keyboard, binding: Binding) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator
 
+from facespell.display.scene import Scene
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.decoding.examples import Example
 from facespell.runtime.decoding.jobs import Calibrate, Trained
@@ -10,7 +11,6 @@ from facespell.runtime.paradigms.schedule import make_schedule
 from facespell.runtime.speller.bedside import POLL_S, Bedside, Ticket
 from facespell.runtime.speller.steps import Hold, Script, Select, Step
 
-_INSTRUCTION = "Look at the marked key, and count in your head each time it flashes."
 _READING_S = 6
 _FEWEST_CUES = 3  # before it is worth asking whether they are enough
 _RETRY_S = 60  # after finding no response; it doubles each time
@@ -25,6 +25,7 @@ class Calibration:
         self._bedside = bedside
         self._montage = montage
         self._plan = bedside.preset.calibration
+        self._labels = bedside.keyboard.layout.labels
         self._retry_s = _RETRY_S
         self._start_over()
 
@@ -32,7 +33,7 @@ class Calibration:
         """Cues that were completed before an interruption still count."""
         bedside = self._bedside
         while not self.finished:
-            yield Hold(bedside.scene(prompt="Calibration", banner=_INSTRUCTION), _READING_S)
+            yield Hold(self._banner(self._labels.instruction), _READING_S)
             while len(self._examples) < len(self._cues) and not self._enough:
                 yield from self._cue()
             trained = yield from self._train()
@@ -41,7 +42,7 @@ class Calibration:
                 bedside.adopt(trained.model)
                 bedside.rule.rouse()
             if bedside.model:
-                yield Hold(bedside.scene(prompt="Calibration", banner=self.verdict), _READING_S)
+                yield Hold(self._banner(self.verdict), _READING_S)
                 self.finished = True
             else:
                 self._start_over()
@@ -66,9 +67,9 @@ class Calibration:
     def _cue(self) -> Script:
         bedside, done = self._bedside, len(self._examples)
         if done and done % self._plan.cues == 0:
-            yield from self._rest("Rest your eyes. We go on in", self._plan.rest_s)
+            yield from self._rest(self._labels.rest, self._plan.rest_s)
         cue, grid = self._cues[done], bedside.keyboard.layout.grid
-        prompt = f"Count the flashes on {grid.keys[cue].label}"
+        prompt = f"{self._labels.count} {grid.keys[cue].label}"
         scene = bedside.scene(prompt=prompt, grid=grid, cue=cue, progress=self._progress)
         yield Hold(scene, bedside.preset.flashing.pause_s)
         if self._enough:
@@ -84,7 +85,7 @@ class Calibration:
         if not self._enough and self._submitted < len(self._examples):
             self._submit()
         assert self._ticket is not None
-        scene = self._bedside.scene(prompt="Calibration", banner="Learning your response…")
+        scene = self._banner("Learning the response…")
         while self._ticket.result is None:
             yield Hold(scene, POLL_S)
         return self._ticket.result
@@ -98,11 +99,11 @@ class Calibration:
     def _rest(self, words: str, seconds: float) -> Script:
         until_s = self._bedside.now_s + seconds
         while (left_s := math.ceil(until_s - self._bedside.now_s)) > 0 and not self._enough:
-            left = f"{left_s} s" if left_s <= 90 else f"{round(left_s / 60)} minutes"
-            scene = self._bedside.scene(
-                prompt="Calibration", banner=f"{words} {left}.", progress=self._progress
-            )
-            yield Hold(scene, POLL_S)
+            left = f"{left_s} s" if left_s <= 90 else f"{round(left_s / 60)} min"
+            yield Hold(self._banner(f"{words} {left}.", self._progress), POLL_S)
+
+    def _banner(self, words: str, progress: float | None = None) -> Scene:
+        return self._bedside.scene(prompt=self._labels.calibration, banner=words, progress=progress)
 
     @property
     def _progress(self) -> float:

@@ -29,6 +29,7 @@ class SignalCheck:
             scene = bedside.scene(
                 prompt="Checking the electrodes",
                 electrodes=bedside.electrodes,
+                banner="" if bedside.channels else "Keep still for a moment.",
                 dim=bedside.keyboard.asleep,
             )
             yield Hold(scene, POLL_S)

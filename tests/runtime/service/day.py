@@ -9,7 +9,7 @@ import psutil
 
 from facespell.firmware_bridge.links.settings import LinkSettings
 from facespell.runtime.keyboard.keys import Action, Binding
-from facespell.runtime.keyboard.typist import cell_for
+from facespell.runtime.keyboard.typist import cell_towards
 from facespell.runtime.service.commands import handle
 from facespell.runtime.service.config import RecordingSettings
 from facespell.runtime.simulation.receiver import SerialReceiver
@@ -33,7 +33,7 @@ def live(state, rounds, round_s):
             assert rig.run(rig.want(sentence[:4]), 900)
             _suffer_faults(rig, rng)
             assert rig.run(rig.want(sentence), 900)
-            rig.person.intent = lambda: cell_for(rig.keyboard, Binding(Action.SEND))
+            rig.person.intent = lambda: cell_towards(rig.keyboard, Binding(Action.SEND))
             assert rig.run(lambda: not rig.keyboard.text, 900)
             rig.person.intent = lambda: None
             _plug_in_link(rig, port, sentence)

@@ -4,8 +4,8 @@ from facespell.display.scene import Button
 from facespell.firmware_bridge.links.entries import Call, Edit
 from facespell.runtime.decoding.jobs import Adapt, Trained
 from facespell.runtime.errors import UserError
-from facespell.runtime.keyboard.keys import CONFIRM, DELETE, Action, Binding
-from facespell.runtime.keyboard.typist import cell_for, next_cell
+from facespell.runtime.keyboard.keys import DELETE, Action, Binding
+from facespell.runtime.keyboard.typist import cell_for, cell_towards, next_cell
 from facespell.runtime.paradigms.preset import load_preset
 from facespell.runtime.speller.outputs import Adopted, SelectionEnded
 from tests.emulators.scores import Bench, DrawnModel, gaussian
@@ -56,7 +56,7 @@ def test_an_idle_person_types_nothing_falls_asleep_and_wakes_by_two_choices():
 def test_a_call_goes_out_only_once_confirmed():
     bench = Bench(CLEAR)
     keyboard = bench.keyboard
-    bench.attend(lambda: cell_for(keyboard, CONFIRM if keyboard.asking else Binding(Action.CALL)))
+    bench.attend(lambda: cell_towards(keyboard, Binding(Action.CALL)))
     assert bench.run(lambda: keyboard.asking)
     assert not outputs_of(bench, Call)
     assert bench.run(lambda: outputs_of(bench, Call))
