@@ -8,7 +8,9 @@ import numpy as np
 
 from facespell.runtime.decoding.arrays import Floats, Mask
 
-_SIGNIFICANT = 3.7  # standard errors: 1 in 10,000, as a calibration is looked at many times
+# In standard errors. Left-out scores vary more than independent ones would, and a calibration
+# is looked at after every cue.
+_SIGNIFICANT = 4.5
 _GOOD_ACCURACY = 0.9
 
 

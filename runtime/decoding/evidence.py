@@ -1,18 +1,21 @@
 """What one flash says about the cells that it lit."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from facespell.runtime.decoding.arrays import Floats
 
-_TAIL_DOF = 30
+_STRAY_ODDS = 0.01  # that a score is an artefact's, and says nothing about its flash
+_STRAY_DEVIATION = 3
 
 
 def log_ratio(z: float | Floats, separation: float | Floats) -> Floats:
-    """Target against non-target, both Student's t, so that no one flash can say too much."""
-    ratio = (_TAIL_DOF + z**2) / (_TAIL_DOF + (z - separation) ** 2)
-    return np.asarray((_TAIL_DOF + 1) / 2 * np.log(ratio))
+    """Target against non-target. Both may be strays, so no one flash can say too much."""
+    stray = math.log(_STRAY_ODDS / _STRAY_DEVIATION) - (z / _STRAY_DEVIATION) ** 2 / 2
+    target, other = -((z - separation) ** 2) / 2, -(z**2) / 2
+    return np.asarray(np.logaddexp(target, stray) - np.logaddexp(other, stray))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,7 @@ class Evidence:
     separation: float  # what a target adds; less in an epoch that is noisy or lacks channels
     onset_s: float = 0.0
     echo: Echo | None = None
+    spoilt: bool = False  # by an artefact, though not beyond use
 
     @property
     def score(self) -> float:

@@ -50,7 +50,8 @@ class Model:
             return None
         scorer, share = self._scorer_for(finding.kept.tobytes())
         noise = finding.noise if self.moments else 1
-        return self.scale.evidence(scorer.score(epoch.counts), epoch.onset_s, noise, share)
+        z, separation = self.scale.standardize(scorer.score(epoch.counts), noise, share)
+        return Evidence(z, separation, epoch.onset_s, self.scale.echo, finding.spoilt)
 
     def require_fit(self, montage: Montage) -> None:
         if difference := montage_difference(self.montage, montage):

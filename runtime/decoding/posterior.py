@@ -35,6 +35,8 @@ _RAREST_RETURN = 0.1  # the chance of attending the next selection, after a long
 _JOINS = 0.001  # the chance of starting to attend at any one flash
 _FEWEST_KEYS = 7  # a smaller page is no easier to trigger
 _GUARDED_CONFIDENCE = 0.999
+_SPOILT_SHARE = 0.25  # of a selection; beyond it, the scores are less like those of calibration
+_CAUTION = 10  # and mistakes must look this many times less likely
 _STRENGTHS = np.array([[1.0], [0.5]])  # the response is as calibrated, or has faded
 _FADES = 0.05  # the chance, between two selections, that it fades or recovers
 _STRUGGLE_CHOICES = 8
@@ -67,7 +69,7 @@ class PosteriorRule:
         self._odds = self._expected / (1 - self._expected)
         self._mass = self._odds * self._shares  # (strengths, cells)
         self._seen: list[tuple[Mask, Evidence]] = []
-        self._flashes = 0
+        self._flashes = self._spoilt = 0
 
     @property
     def posterior(self) -> Floats:
@@ -84,6 +86,7 @@ class PosteriorRule:
 
     def add(self, cells: frozenset[int], evidence: Evidence | None) -> Decision | None:
         self._flashes += 1
+        self._spoilt += evidence is None or evidence.spoilt
         if evidence:
             lit = np.zeros(len(self._prior), np.bool_)
             lit[list(cells)] = True
@@ -122,9 +125,11 @@ class PosteriorRule:
             ratio = mass / prior / self._odds
             return bool(ratio >= GUARDED_RATIO and self.posterior[cell] >= _GUARDED_CONFIDENCE)
         # A likely key is no sign that anybody attends, so here the prior can only raise the bar.
-        even = 1 / max(np.count_nonzero(self._prior), _FEWEST_KEYS)
-        attends = mass * min(1, even / prior) >= self._thresholds.attending_odds
-        return bool(attends and self.posterior[cell] >= self._thresholds.confidence)
+        even = 1 / max(int(np.count_nonzero(self._prior)), _FEWEST_KEYS)
+        caution = _CAUTION if self._spoilt > _SPOILT_SHARE * self._flashes else 1
+        attends = mass * min(1, even / prior) >= caution * self._thresholds.attending_odds
+        doubt = caution * (1 - self.posterior[cell])
+        return bool(attends and doubt <= 1 - self._thresholds.confidence)
 
     def _conclude(self, cell: int | None) -> Decision:
         attended, posterior = self.attention, self.posterior

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from facespell.runtime.decoding.arrays import Floats
-from facespell.runtime.decoding.evidence import Echo, Evidence
+from facespell.runtime.decoding.evidence import Echo
 from facespell.runtime.decoding.lessons import Lesson, labels_of
 
 _FAINTEST = 0.05  # deviations; keeps a model that found nothing harmless
 
 
 def variance_at(noise: float | Floats) -> Floats:
-    """Of a score, against the usual. Half of it is taken to follow the epoch's own noise."""
-    return np.asarray((1 + noise) / 2)
+    """Of a score, against the usual. It half follows the noise, and an artefact's fully."""
+    return np.asarray(np.maximum((1 + noise) / 2, noise - 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +29,10 @@ class Scale:
     def separation(self) -> float:
         return self.response / self.spread
 
-    def evidence(self, raw: float, onset_s: float, noise: float = 1, share: float = 1) -> Evidence:
-        """`share` of the separation is left to the channels that gave the `raw` score."""
+    def standardize(self, raw: float, noise: float, share: float) -> tuple[float, float]:
+        """Evidence's z and separation, where the channels left retain `share` of the usual one."""
         spread = self.spread * math.sqrt(variance_at(noise))
-        z = (raw - share * self.baseline) / spread
-        return Evidence(z, share * self.response / spread, onset_s, self.echo)
+        return (raw - share * self.baseline) / spread, share * self.response / spread
 
     def towards(self, newer: "Scale", weight: float) -> "Scale":
         return Scale(

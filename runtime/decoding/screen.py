@@ -11,6 +11,7 @@ from facespell.runtime.decoding.epochs import Epoch
 from facespell.runtime.errors import UserError
 
 _WILD = 6**2  # times the usual power, of a channel or of a whole epoch
+_LOUD = 2**2
 _MOST_LOST = 0.4  # of the channels; beyond this, the epoch is rejected
 _MOST_DEAD = 0.25  # of a calibration; beyond this, the channel goes unused
 _SAMPLED_EPOCHS = 1000  # are plenty for a spatial covariance
@@ -21,6 +22,7 @@ _REWEIGHTINGS = 4
 class Finding:
     kept: Mask  # (channels,)
     noise: float  # the power of those channels, whitened; 1 is the calibration's median
+    spoilt: bool  # it is loud, or a channel was wild
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Screen:
         """
         kept, precision = self.used & ~epoch.dead, self.precision
         fewest = (1 - _MOST_LOST) * np.count_nonzero(self.used)
-        if np.count_nonzero(kept) < fewest:
+        if (alive := np.count_nonzero(kept)) < fewest:
             return None
         for channel in np.flatnonzero(self.used & epoch.dead):
             precision = _without(precision, channel)
@@ -47,7 +49,8 @@ class Screen:
             worst = power.argmax()
             if power[worst] < _WILD * len(epoch_uv):
                 noise = float(np.vdot(unexplained * kept, epoch_uv)) / (count * len(epoch_uv))
-                return Finding(kept, noise) if 1 / _WILD < noise < _WILD else None
+                spoilt = noise > _LOUD or bool(count < alive)
+                return Finding(kept, noise, spoilt) if 1 / _WILD < noise < _WILD else None
             kept[worst], precision = False, _without(precision, worst)
         return None
 

@@ -66,4 +66,5 @@ def _limits_uv(epochs: Sequence[Epoch], percent: float) -> Floats:
     if not percent:
         return np.outer([-np.inf, np.inf], np.ones(len(epochs[0].dead)))
     counts = np.concatenate([epoch.counts for epoch in epochs if epoch.usable])
-    return np.array([np.percentile(c, [percent, 100 - percent]) for c in counts.T]).T * UV_PER_COUNT
+    limits = [np.percentile(channel, [percent, 100 - percent]) for channel in counts.T]
+    return np.asarray(np.transpose(limits) * UV_PER_COUNT)
