@@ -1,5 +1,6 @@
 """Builds the engine from the settings and the state folder, where the person left off."""
 
+import logging
 import math
 import random
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 from facespell.firmware_bridge.links.hub import Hub
 from facespell.firmware_bridge.links.outbox import Outbox
+from facespell.runtime.errors import UserError
 from facespell.runtime.keyboard.keyboard import Keyboard
 from facespell.runtime.paradigms.safety import breaks_limit
 from facespell.runtime.quality.latency import load_latency_s
@@ -17,6 +19,8 @@ from facespell.runtime.service.setup import Setup
 from facespell.runtime.speller.bedside import Bedside, Options
 from facespell.runtime.speller.speller import Speller
 from facespell.runtime.storage.state import StateFolder
+
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -45,7 +49,7 @@ def open_engine(
             sleep_after_s=60 * config.sleep_after_min,
             keep_learning=config.keep_learning,
             mains_hz=config.mains_hz,
-            latency_s=load_latency_s(state.latency),
+            latency_s=_latency_s(state),
             limit_flashes=not breaks_limit(preset, setup.layout.grid),
         )
         bedside = Bedside(preset, keyboard, options, random.Random(seed), model)
@@ -59,3 +63,11 @@ def open_engine(
         keyboard.idle()  # words that were waiting in case of a correction now stand
         keeper.unsaved_texts += keyboard.take_learned()
         keeper.save(math.inf)
+
+
+def _latency_s(state: StateFolder) -> float:
+    try:
+        return load_latency_s(state.latency)
+    except (UserError, OSError) as error:
+        _log.warning("Going on without the measured delay: %s", error)
+        return 0.0

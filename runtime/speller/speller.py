@@ -23,7 +23,7 @@ from facespell.runtime.speller.steps import Hold
 
 Mode = Literal["paused", "waiting", "checking", "calibrating", "copying", "asleep", "spelling"]
 
-_SILENCE_S = 1.0  # with no samples for this long, the amplifier is gone
+_SILENCE_S = 1.5  # with no samples for this long, the amplifier is gone
 _USUAL_MAINS_HZ = 50
 _RECALIBRATE = "Spelling has become harder. Hold the switch for 3 seconds to calibrate again."
 
