@@ -1,4 +1,4 @@
-"""Carry on after a pause."""
+"""Carry on after a pause, or wake the speller from sleep."""
 
 from argparse import ArgumentParser, Namespace
 

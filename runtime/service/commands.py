@@ -31,8 +31,10 @@ def _steer(engine: Engine, command: object) -> dict[str, Any]:
     match command:
         case "status":
             return status(engine)
-        case "pause" | "resume":
-            speller.paused = command == "pause"
+        case "pause":
+            speller.paused = True
+        case "resume":
+            speller.resume()
         case "calibrate":
             speller.calibrate()
         case "roll-back":

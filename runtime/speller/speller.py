@@ -71,7 +71,7 @@ class Speller:
         self.bedside.ticket.result = result
 
     def press(self, button: Button) -> None:
-        """The carer's one switch: a press pauses, resumes or skips the check; a hold calibrates."""
+        """The carer's one switch: a press pauses, resumes, wakes or skips; a hold calibrates."""
         if button.held and self._calibration_asked and self.bedside.model:
             self._end_calibration()
             self._check.passed = True
@@ -79,8 +79,18 @@ class Speller:
             self.calibrate()
         elif self.mode == "checking":
             self._check.passed = True
+        elif self.paused or self.bedside.keyboard.asleep:
+            self.resume()
         else:
-            self.paused = not self.paused
+            self.paused = True
+
+    def resume(self) -> None:
+        """End a pause, or else a sleep, from which a faint response may not manage to wake."""
+        if self.paused:
+            self.paused = False
+        elif self.bedside.keyboard.asleep:
+            self.bedside.keyboard.wake()
+            self.bedside.rule.rouse()
 
     def calibrate(self) -> None:
         self._calibration, self._calibration_asked, self.paused = None, True, False

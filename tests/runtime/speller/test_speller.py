@@ -126,3 +126,11 @@ def test_many_corrections_bring_the_advice_to_calibrate():
     bench.attend(lambda: cell_for(bench.keyboard, DELETE if "x" in bench.keyboard.text else key))
     assert bench.run(lambda: bench.speller.scene.notices)
     assert "calibrate again" in bench.speller.scene.notices[0]
+
+
+def test_the_switch_wakes_a_sleeping_speller():
+    bench = Bench(CLEAR)
+    bench.keyboard.sleep()
+    assert bench.run(lambda: bench.speller.mode == "asleep")
+    bench.speller.press(Button(held=False))
+    assert types(bench, "a")
