@@ -39,7 +39,7 @@ class Unteachable(Predictor):
 
 def configure(parser):
     parser.add_argument("--text", type=Path, default=SHARED / "text/aac-dev.txt")
-    parser.add_argument("--sentences", type=int, default=120, help="how many to sample at d′ = 2")
+    parser.add_argument("--sentences", type=int, default=80, help="how many to sample at d′ = 2")
 
 
 def type_sentence(sentence, preset, draw, predictor, seed):
