@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> Outcome:
     model = train(examples, preset, montage, mains_hz)
     found, occupied = model.assessment, path.exists() and path.stat().st_size > 0
     # The papers have no test for a response, and their figures count the people who show none.
-    written = found.verdict != "none" or (preset.features.classifier == "blda" and not occupied)
+    written = found.verdict != "none" or preset.features.classifier == "blda"
     backup, note = _back_up(path, model) if written and occupied else (None, "")
     if written:
         save_model(path, model)

@@ -10,18 +10,19 @@ _TINY = 1e-30
 
 
 def fit_blda(features: Floats, is_target: Mask) -> Floats:
-    """Weights regularised by maximising the evidence. Centres (epochs, features) in place."""
+    """Weights for (epochs, features), regularised by maximising the evidence."""
     count = len(features)
     labels = np.where(is_target, count / is_target.sum(), -count / (~is_target).sum())
-    features -= features.mean(axis=0)
-    # XᵀX and XXᵀ share their eigenvalues, so the smaller one is decomposed.
-    wide = features.shape[1] > count
-    power, basis = np.linalg.eigh(features @ features.T if wide else features.T @ features)
-    power = power.clip(0)
-    projected = (labels if wide else features.T @ labels) @ basis
-    ridge = _best_ridge(power, projected**2 * (power if wide else 1), labels)
-    solution: Floats = basis @ (projected / (power + ridge))
-    return features.T @ solution if wide else solution
+    features = features - features.mean(axis=0)
+    if features.shape[1] > count:  # XXᵀ has the eigenvalues of XᵀX, and is smaller
+        power, basis = np.linalg.eigh(features @ features.T)
+        ridge = _best_ridge(power.clip(0), (labels @ basis) ** 2 * power.clip(0), labels)
+        return np.asarray(basis @ (labels @ basis / (power + ridge)) @ features)
+    gram, moment = features.T @ features, labels @ features
+    del features  # with 64 channels, the decomposition needs the room
+    power, basis = np.linalg.eigh(gram)
+    ridge = _best_ridge(power.clip(0), (moment @ basis) ** 2, labels)
+    return np.asarray(basis @ (moment @ basis / (power + ridge)))
 
 
 def _best_ridge(power: Floats, z_squared: Floats, labels: Floats) -> float:

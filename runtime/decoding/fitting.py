@@ -54,12 +54,11 @@ def _moments(lessons: Sequence[Lesson]) -> Moments:
 
 def _blda(lessons: Sequence[Lesson], used: Mask) -> Discriminant:
     is_target = labels_of(lessons)
-    epochs_uv = np.concatenate([lesson.epochs_uv * used for lesson in lessons])
-    by_class = np.array([~is_target, is_target], np.float64)
-    means_uv = np.tensordot(by_class / by_class.sum(axis=1, keepdims=True), epochs_uv, 1)
-    features = epochs_uv.reshape(len(is_target), -1)
-    weights = fit_blda(features, is_target)
+    features = (lesson.epochs_uv[..., used].reshape(len(lesson.counts), -1) for lesson in lessons)
+    weights = np.zeros(lessons[0].counts[0].shape)
+    weights[:, used] = fit_blda(np.concatenate(list(features)), is_target).reshape(len(weights), -1)
+    means_uv = _moments(lessons).means
+    scores = scores_of(Discriminant.between(means_uv, weights), lessons)
     # With more features than epochs the fit can be exact, which leaves only the overall spread.
-    scores = features @ weights
     spread = max(scores[~is_target].std(), scores.std() / 4)
-    return Discriminant.between(means_uv, weights.reshape(means_uv.shape[1:]) * used / spread)
+    return Discriminant.between(means_uv, weights / spread)

@@ -49,7 +49,7 @@ class Screen:
             worst = power.argmax()
             if power[worst] < _WILD * len(epoch_uv):
                 noise = float(np.vdot(unexplained * kept, epoch_uv)) / (count * len(epoch_uv))
-                spoilt = noise > _LOUD or bool(count < alive)
+                spoilt = bool(noise > _LOUD or count < alive)
                 return Finding(kept, noise, spoilt) if 1 / _WILD < noise < _WILD else None
             kept[worst], precision = False, _without(precision, worst)
         return None

@@ -71,8 +71,9 @@ class _Run(threading.Thread):
     def run(self) -> None:
         try:
             self._exchange()
-        except (OSError, subprocess.TimeoutExpired) as error:
-            _log.error("Training failed: %s", error)
+        except (OSError, subprocess.SubprocessError) as error:
+            if not self._cancelled:
+                _log.error("Training failed: %s", error)
 
     def _exchange(self) -> None:
         with subprocess.Popen(
@@ -80,19 +81,21 @@ class _Run(threading.Thread):
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            process_group=0,  # Ctrl-C is for the speller, which then ends this
         ) as process:
             self._process = process
             try:
                 if self._cancelled:
                     return
                 os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
-                reply, _ = process.communicate(pickle.dumps(self._job), _TIME_LIMIT_S)
+                assert process.stdin
+                pickle.dump(self._job, process.stdin)  # each write lets the display's thread run
+                reply, _ = process.communicate(timeout=_TIME_LIMIT_S)
             finally:
                 process.kill()
-        if process.returncode == 0:
-            self.result = pickle.loads(reply)
-        elif not self._cancelled:
-            _log.error("Training ended with status %d", process.returncode)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, __name__)
+        self.result = pickle.loads(reply)
 
 
 def _serve() -> None:

@@ -50,9 +50,9 @@ def run(arguments):
     return results
 
 
-def riemann_pipeline():
+def riemann_pipeline(estimator="lwf"):
     return make_pipeline(
-        XdawnCovariances(nfilter=4, estimator="lwf", xdawn_estimator="lwf"),
+        XdawnCovariances(nfilter=4, estimator=estimator, xdawn_estimator=estimator),
         TangentSpace(),
         LogisticRegression(max_iter=1000),
     )

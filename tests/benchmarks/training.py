@@ -76,7 +76,7 @@ def train_pyriemann(examples):
     is_target = np.concatenate([each.is_target for each in examples])
     selections = np.repeat(range(len(examples)), [len(each.epochs) for each in examples])
     folds = GroupKFold(TOEPLITZ_FOLDS).split(epochs_uv, groups=selections)
-    pipeline = riemann_pipeline()
+    pipeline = riemann_pipeline("scm")  # its quickest estimator of covariance
     scores = cross_val_predict(pipeline, epochs_uv, is_target, cv=folds, method="decision_function")
     pipeline.fit(epochs_uv, is_target)
     return area_under_curve(scores, is_target)

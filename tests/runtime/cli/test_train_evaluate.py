@@ -108,11 +108,18 @@ def test_training_needs_targets_and_a_place_for_the_model(tmp_path):
 def test_no_response_is_said_and_replaces_nothing(tmp_path):
     path, model = saved(tmp_path, "a", simulated(response_uv=0)), tmp_path / "model"
     model.write_text("precious")
-    for preset in ("everyday", "red-face"):
-        result = facespell("train", path, "--model", model, "--preset", preset, "--json")
-        assert (result.code, result.json["verdict"], result.json["model"]) == (1, "none", None)
-        assert "No response" in result.json["message"]
+    result = facespell("train", path, "--model", model, "--json")
+    assert (result.code, result.json["verdict"], result.json["model"]) == (1, "none", None)
+    assert "No response" in result.json["message"]
     assert model.read_text() == "precious"
+
+
+def test_the_papers_method_says_no_response_but_still_gives_a_model(tmp_path):
+    path = saved(tmp_path, "a", simulated(response_uv=0))
+    result = facespell("train", path, "--model", tmp_path / "model", "--preset", "red-face")
+    assert result.code == 0
+    assert "No response" in result.out
+    assert load_model(tmp_path / "model").assessment.verdict == "none"
 
 
 def test_a_better_model_survives_being_replaced(tmp_path):
