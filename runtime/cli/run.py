@@ -46,9 +46,7 @@ def run(arguments: Namespace) -> Outcome:
         setup, arguments.state, headless=arguments.headless, copy=arguments.copy
     ) as engine:
         if model:
-            with engine.lock:
-                engine.speller.use(model)
-                engine.keeper.unsaved_models.append(model)
+            engine.speller.offer(model)
         for notice in filter(None, (engine.settings_notice, engine.model_notice)):
             _log.warning("%s", notice)
         notify("READY=1")

@@ -10,6 +10,7 @@ from facespell.runtime.errors import UserError, suggest
 from facespell.runtime.storage.schema import convert, parse_toml
 
 DEFAULT_PRESET = "everyday"
+_TRIALS_TO_WAKE = 5  # in fewer, a guarded key could never gather its evidence
 _FOLDER = Path(__file__).parent / "presets"
 
 Groups = Literal["rows-columns", "scattered", "binomial", "single", "adaptive"]
@@ -18,7 +19,9 @@ Pace = Literal["careful", "balanced", "fast"]
 
 def require_range(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
-        raise ValueError(f"{name} is {value:g}, but must be from {low:g} to {high:g}")
+        raise ValueError(
+            f"{name} is {str(value).removesuffix('.0'):.20}, but must be from {low:g} to {high:g}"
+        )
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Features:
     bin_rate_hz: float  # kept as near as a whole step of samples allows
     average: bool  # average each bin, or keep its first sample
     clip_percent: float  # winsorize at this percentile and its mirror; 0 does not
-    classifier: Literal["blda", "ensemble"]
+    classifier: Literal["blda", "toeplitz"]
 
     def __post_init__(self) -> None:
         require_range("low_hz", self.low_hz, 0.1, 5)
@@ -62,7 +65,9 @@ class Stop:
     pace: Pace = "balanced"  # of the posterior rule
 
     def __post_init__(self) -> None:
-        require_range("max_trials", self.max_trials, 1, 50)
+        require_range(
+            "max_trials", self.max_trials, _TRIALS_TO_WAKE if self.detects_idle else 1, 50
+        )
 
     @property
     def detects_idle(self) -> bool:

@@ -40,7 +40,7 @@ def _steer(engine: Engine, command: object) -> dict[str, Any]:
         case "roll-back":
             if (model := engine.keeper.shelf.roll_back()) is None:
                 raise UserError("The model is already as it was calibrated; calibrate it again.")
-            speller.use(model)
+            speller.go_back_to(model)
         case _:
             raise UserError("The speller does not know that command; restart it after an upgrade.")
     engine.step(speller.bedside.now_s)  # the change is on disk, and in `status`, before the reply

@@ -55,16 +55,17 @@ class Keeper:
             self.problem = ""
         except (OSError, UserError) as error:
             _log.warning("Could not save: %s", error)
-            self.problem, self._retry_at_s = _UNSAVED, now_s + _RETRY_S
+            self.problem = _UNSAVED if isinstance(error, OSError) else str(error)
+            self._retry_at_s = now_s + _RETRY_S
             del self.unsaved_models[1:-1]  # the first may be a calibration; the rest build on it
 
     def _save(self) -> None:
+        if self.place != self._saved_place:
+            save_place(self._state.place, self.place)
+            self._saved_place = self.place
         while self.unsaved_models:
             self.shelf.store(self.unsaved_models[0])
             del self.unsaved_models[0]
         while self.unsaved_texts:
             self._words.add(self.unsaved_texts[0])
             self.unsaved_texts.popleft()
-        if self.place != self._saved_place:
-            save_place(self._state.place, self.place)
-            self._saved_place = self.place

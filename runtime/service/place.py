@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 
@@ -15,7 +16,7 @@ _log = logging.getLogger(__name__)
 class Place:
     asleep: bool = False
     paused: bool = False
-    version: int = 1
+    version: Literal[1] = 1
 
 
 def load_place(path: Path) -> Place:

@@ -40,7 +40,7 @@ def make_setup(config: Config, source: str = "Bad option") -> Setup:
 def read_setup(path: Path, build: Build = make_setup) -> Setup:
     """A layout or phrases file that the config names is looked for beside it."""
     config = load_config(path)
-    config = _with_files(config, lambda given, _: path.parent / Path(given).expanduser())
+    config = _with_files(config, lambda given, _: path.parent / given)
     return build(config, str(path))
 
 

@@ -38,7 +38,7 @@ class Calibration:
                 yield from self._cue()
             trained = yield from self._train()
             self.verdict = trained.message
-            if trained.model:
+            if trained.model and trained.model is not bedside.model:
                 bedside.adopt(trained.model)
                 bedside.rule.rouse()
             if bedside.model:

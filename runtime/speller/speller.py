@@ -5,16 +5,15 @@ from dataclasses import replace
 from typing import Literal
 
 from facespell.display.scene import Button, Scene, Shown
-from facespell.firmware_bridge.amplifiers.signal import Block, Montage
+from facespell.firmware_bridge.amplifiers.signal import Block
 from facespell.runtime.decoding.epochs import Epocher
 from facespell.runtime.decoding.jobs import Trained
 from facespell.runtime.decoding.model import Model
-from facespell.runtime.errors import UserError
-from facespell.runtime.quality.monitor import SignalMonitor
 from facespell.runtime.speller.bedside import Bedside
 from facespell.runtime.speller.calibrating import Calibration
 from facespell.runtime.speller.checking import SignalCheck
 from facespell.runtime.speller.copying import CopySpelling
+from facespell.runtime.speller.hookup import Hookup
 from facespell.runtime.speller.learning import Learning
 from facespell.runtime.speller.outputs import Learned, Output
 from facespell.runtime.speller.spelling import spell
@@ -23,8 +22,6 @@ from facespell.runtime.speller.steps import Hold
 
 Mode = Literal["paused", "waiting", "checking", "calibrating", "copying", "asleep", "spelling"]
 
-_SILENCE_S = 1.5  # with no samples for this long, the amplifier is gone
-_USUAL_MAINS_HZ = 50
 _RECALIBRATE = "Spelling has become harder. Hold the switch for 3 seconds to calibrate again."
 
 
@@ -37,14 +34,12 @@ class Speller:
         self.copying = None if copy is None else CopySpelling(bedside, copy)
         self._stage = Stage(bedside)
         self._learning = Learning(bedside)
-        self._check = SignalCheck(bedside, for_calibration=bedside.model is None)
+        self._hookup: Hookup | None = None
+        self._check = SignalCheck(bedside, for_calibration=False)
         self._calibration: Calibration | None = None
         self._calibration_asked = False
-        self._montage: Montage | None = None
-        self._monitor: SignalMonitor | None = None
         self._misfit: Model | None = None  # made with other channels, which may yet come back
-        self._fed = False
-        self._last_fed_s = -math.inf
+        self._offered: Model | None = None
 
     @property
     def scene(self) -> Scene:
@@ -55,14 +50,11 @@ class Speller:
         return outputs + [Learned(text) for text in self.bedside.keyboard.take_learned()]
 
     def feed(self, block: Block) -> None:
-        if block.montage != self._montage:
-            self._meet(block.montage)
-        assert self._monitor is not None
-        if block.after_gap:
-            self._monitor.restart()
-        self._monitor.push(block.eeg_uv)
+        if self._hookup is None or block.montage != self._hookup.montage:
+            self._hookup = Hookup(self.bedside, block.montage)
+            self._meet(self._hookup)
+        self._hookup.feed(block)
         self._stage.feed(block)
-        self._fed = True
 
     def shown(self, shown: Shown) -> None:
         self._stage.shown(shown)
@@ -74,7 +66,6 @@ class Speller:
         """The carer's one switch: a press pauses, resumes, wakes or skips; a hold calibrates."""
         if button.held and self._calibration_asked and self.bedside.model:
             self._end_calibration()
-            self._check.passed = True
         elif button.held:
             self.calibrate()
         elif self.mode == "checking":
@@ -91,6 +82,7 @@ class Speller:
         elif self.bedside.keyboard.asleep:
             self.bedside.keyboard.wake()
             self.bedside.rule.rouse()
+            self._interrupt()
 
     def calibrate(self) -> None:
         self._calibration, self._calibration_asked, self.paused = None, True, False
@@ -98,23 +90,30 @@ class Speller:
         self.bedside.keyboard.wake()
         self._interrupt()
 
-    def use(self, model: Model) -> None:
-        """Spell with this model from now on."""
-        self.bedside.model = model
-        self._end_calibration()
-        self._set_aside_misfit()
-        self._interrupt()
+    def offer(self, model: Model) -> None:
+        """Before the first samples. If it does not fit them, `feed` raises a UserError."""
+        self._offered = model
+
+    def go_back_to(self, model: Model) -> None:
+        """An earlier state of the model in use."""
+        if self._misfit and not self.bedside.model:
+            self._misfit = model
+        else:
+            self.bedside.model = model
+            self._end_calibration()
+            self._interrupt()
 
     def tick(self, now_s: float) -> None:
         self.bedside.now_s = now_s
-        if self._fed and self._monitor:
-            self._fed, self._last_fed_s = False, now_s
-            self.bedside.channels = self._monitor.channels
+        if self._hookup:
+            self._hookup.tick()
         self._stage.tick()
         if self._calibration:
             self.verdict = self._calibration.verdict
             if self._calibration.finished:
                 self._end_calibration()
+        elif self._calibration_asked and self._check.hopeless and self.bedside.model:
+            self._end_calibration()
         if (mode := self._due_mode()) != self.mode:
             self.mode = mode
             self._enter(mode)
@@ -122,7 +121,7 @@ class Speller:
     def _due_mode(self) -> Mode:
         if self.paused:
             return "paused"
-        if self.bedside.now_s - self._last_fed_s > _SILENCE_S:
+        if not (self._hookup and self._hookup.streaming):
             return "waiting"
         if not self._check.passed:
             return "checking"
@@ -133,26 +132,24 @@ class Speller:
         return "asleep" if self.bedside.keyboard.asleep else "spelling"
 
     def _enter(self, mode: Mode) -> None:
-        bedside, stage = self.bedside, self._stage
+        bedside, stage, hookup = self.bedside, self._stage, self._hookup
         if mode == "paused":
             self._hold("Paused. Press the switch to go on.")
-        elif mode == "waiting" or self._montage is None or self._monitor is None:
-            bedside.channels = ()
+        elif mode == "waiting" or hookup is None:
             self._hold("Waiting for the amplifier")
         elif mode == "checking":
             stage.play(self._check.script())
         elif mode == "calibrating" or bedside.model is None:
-            mains_hz = bedside.options.mains_hz or self._monitor.mains_hz or _USUAL_MAINS_HZ
-            self._calibration = self._calibration or Calibration(bedside, self._montage, mains_hz)
-            stage.play(self._calibration.script())
-            mains_hz = self._calibration.mains_hz
-            stage.listen(Epocher(bedside.preset.features, self._montage, mains_hz))
-            stage.record(self._montage, calibration=True)
+            calibration = self._calibration or Calibration(bedside, hookup.montage, hookup.mains_hz)
+            self._calibration = calibration
+            stage.play(calibration.script())
+            stage.listen(Epocher(bedside.preset.features, hookup.montage, calibration.mains_hz))
+            stage.record(hookup.montage, calibration=True)
         else:
             stage.play(self.copying.script() if self.copying else spell(bedside, self._learning))
-            stage.listen(Epocher(bedside.model.features, self._montage, bedside.model.mains_hz))
+            stage.listen(Epocher(bedside.model.features, hookup.montage, bedside.model.mains_hz))
             if mode != "asleep":  # nights would only wear out the SD card
-                stage.record(self._montage, calibration=False)
+                stage.record(hookup.montage, calibration=False)
 
     def _hold(self, banner: str) -> None:
         scene = self.bedside.scene(banner=banner, dim=self.bedside.keyboard.asleep)
@@ -164,27 +161,27 @@ class Speller:
         self._hold("")
 
     def _end_calibration(self) -> None:
-        self._calibration, self._calibration_asked = None, False
+        self._calibration, self._calibration_asked, self._check.passed = None, False, True
         self._learning = Learning(self.bedside)
 
-    def _meet(self, montage: Montage) -> None:
-        self._montage, self._calibration = montage, None
-        self._monitor = SignalMonitor(montage, self.bedside.options.mains_hz)
-        self.bedside.model = self.bedside.model or self._misfit
-        self._set_aside_misfit()
-        self._check = SignalCheck(self.bedside, for_calibration=self.bedside.model is None)
+    def _meet(self, hookup: Hookup) -> None:
+        bedside = self.bedside
+        if offered := self._offered:
+            offered.require_fit(hookup.montage)
+            bedside.adopt(offered)
+        model = bedside.model or self._misfit
+        bedside.model, self._misfit = (
+            (model, None) if model and hookup.fits(model) else (None, model)
+        )
+        self._calibration = self._offered = None
+        self._learning = Learning(bedside)
+        self._check = SignalCheck(
+            bedside, for_calibration=self._calibration_asked or not bedside.model
+        )
         self._interrupt()
 
-    def _set_aside_misfit(self) -> None:
-        self._misfit = None
-        if self.bedside.model and self._montage:
-            try:
-                self.bedside.model.require_fit(self._montage)
-            except UserError:
-                self._misfit, self.bedside.model = self.bedside.model, None
-
     def _notices(self) -> tuple[str, ...]:
-        notices = []
+        notices = [self._hookup.problem] if self._hookup and self._hookup.problem else []
         bad = [channel for channel in self.bedside.channels if not channel.ok]
         if bad and self.mode != "checking":
             names = ", ".join(channel.name for channel in bad)

@@ -58,7 +58,7 @@ class Stage:
 
     def shown(self, shown: Shown) -> None:
         if self._bedside.options.limit_flashes:
-            self._limiter.note(shown.flash.cells, shown.onset_s)
+            self._limiter.note(self._changed_by(shown.flash.cells), shown.onset_s)
         if self._flash_queued and shown.flash.number == self._flash_number and self._timeline:
             self._flash_queued = False
             self._timeline.add(shown)
@@ -85,9 +85,14 @@ class Stage:
         if cells is not None:
             self._flash_number += 1
             self._flash_queued = True
-            timing, not_before_s = self._bedside.preset.flashing, self._limiter.earliest_s(cells)
+            timing = self._bedside.preset.flashing
+            not_before_s = self._limiter.earliest_s(self._changed_by(cells))
             flash = Flash(self._flash_number, cells, timing.on_ms, timing.soa_ms, not_before_s)
             self._bedside.outputs.append(flash)
+
+    def _changed_by(self, cells: frozenset[int]) -> frozenset[int]:
+        """With standards every key shows a face at every flash, so one cell can stand for all."""
+        return frozenset({0}) if self._bedside.preset.stimulus.standards else cells
 
     def _stop_flashing(self) -> None:
         if self._flash_queued:

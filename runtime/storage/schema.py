@@ -37,8 +37,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         curly = any(quote in line for quote in "“”„‘’")
         remedy = 'use straight quotes (")' if curly else 'write lines as name = "value"'
         raise UserError(f"{source}: {error}; {remedy}.") from None
-    except RecursionError:
-        raise UserError(f"{source} nests its brackets too deeply; flatten them.") from None
+    except (RecursionError, ValueError):
+        raise UserError(f"{source} holds endless brackets or digits; remove them.") from None
 
 
 def convert(table: dict[str, Any], kind: type[T], source: str) -> T:
@@ -89,5 +89,6 @@ def _plain(message: str) -> str:
     problem = problem.replace(" | null", "").replace("Object missing required field", "missing")
     for jargon, words in _TYPE_WORDS.items():
         problem = problem.replace(jargon, words)
-    problem = problem.replace("Expected", "expected").rstrip(".")
-    return f"in {place.rstrip('`')}, {problem}." if place else f"{problem}."
+    problem = problem.replace("Expected", "expected")
+    problem += "" if problem.endswith((".", "?")) else "."
+    return f"in {place.rstrip('`')}, {problem}" if place else problem

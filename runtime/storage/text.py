@@ -25,7 +25,7 @@ def check_file(path: Path, limit_bytes: int) -> int:
     """The size of a regular file, refusing one that is missing or past the limit."""
     try:
         status = path.stat()
-    except FileNotFoundError:
+    except (FileNotFoundError, ValueError):
         raise UserError(f"{path} does not exist; check the name.") from None
     if not stat.S_ISREG(status.st_mode):
         raise UserError(f"{path} is not an ordinary file; name a file.")

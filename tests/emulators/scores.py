@@ -37,9 +37,6 @@ class DrawnModel:
         self.features = features
         self.drawn = {}
 
-    def require_fit(self, montage):
-        assert montage == MONTAGE
-
     def judge(self, epoch):
         return self.drawn.pop(epoch.tag)
 
@@ -55,7 +52,7 @@ class Bench:
         options = replace(Options(keep_learning=False, mains_hz=50), **options)
         bedside = Bedside(preset, self.keyboard, options, random.Random(seed), self.model)
         self.speller = Speller(bedside, copy=copy)
-        self.streaming, self.gap = True, False
+        self.streaming, self.gap, self.gain = True, False, 1
         self.outputs, self.shown = [], []
         self._steps, self._flash, self._next_onset_s = 0, None, 0.0
         self._page = self._attended = None
@@ -76,7 +73,7 @@ class Bench:
         start_s = self.now_s
         self._steps += 1
         if self.streaming:
-            noise_uv = _NOISE_UV[self._steps % len(_NOISE_UV)]
+            noise_uv = self.gain * _NOISE_UV[self._steps % len(_NOISE_UV)]
             self.speller.feed(Block(MONTAGE, noise_uv, start_s, 1 / MONTAGE.rate_hz, self.gap))
         self.gap = not self.streaming
         self.speller.tick(self.now_s)

@@ -4,8 +4,11 @@ import resource
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
+import pytest
+
 from facespell.firmware_bridge.links.outbox import Outbox
 from facespell.firmware_bridge.links.settings import LinkSettings
+from facespell.runtime.errors import UserError
 from facespell.runtime.service.commands import handle
 from facespell.runtime.simulation import brain
 from facespell.runtime.simulation.receiver import SerialReceiver
@@ -30,13 +33,16 @@ def test_a_restart_returns_to_the_text_and_to_sleep(calibrated):
 def test_text_is_on_disk_before_it_shows(calibrated):
     seen = []
 
-    def watch(glass):
-        if glass.scene.text not in seen:
-            seen.append(glass.scene.text)
+    def checked_show(scene):
+        if scene.text not in seen:
+            seen.append(scene.text)
             with Outbox(calibrated.outbox) as disk:
-                assert disk.draft == glass.scene.text
+                assert disk.draft == scene.text
+        show(scene)
 
-    with simulated(calibrated, watch=watch) as rig:
+    with simulated(calibrated) as rig:
+        presenter = rig.engine.devices.presenter
+        show, presenter.show = presenter.show, checked_show
         assert types(rig, "my zebra")
     assert len(seen) > 3
 
@@ -140,3 +146,22 @@ def test_on_a_full_disk_spelling_and_links_go_on_and_all_is_saved_later(calibrat
             assert rig.run(lambda: not rig.engine.keeper.problem, 60)
     with simulated(calibrated) as rig:
         assert (rig.keyboard.text.strip(), rig.engine.speller.paused) == ("Still here", True)
+
+
+def test_a_model_for_other_channels_is_refused_and_displaces_nothing(calibrated):
+    before = (path := calibrated.models / "everyday/calibrated.model").read_bytes()
+    with simulated(calibrated) as rig:
+        speller = rig.engine.speller
+        speller.offer(replace(speller.bedside.model, montage=replace(brain.MONTAGE, rate_hz=256)))
+        with pytest.raises(UserError, match="256 Hz, not 250 Hz"):
+            rig.run(lambda: False, 1)
+    assert path.read_bytes() == before
+
+
+def test_a_pause_during_the_verdict_does_not_store_the_model_twice(state):
+    with simulated(state) as rig:
+        assert rig.run(lambda: rig.engine.speller.verdict, 900)
+        for command in ("pause", "resume"):
+            handle(rig.engine, {"command": command})
+        assert rig.run(lambda: rig.engine.speller.mode == "spelling", 30)
+    assert [path.name for path in state.models.rglob("*.model")] == ["calibrated.model"]

@@ -44,11 +44,16 @@ def test_a_config_saved_on_windows_reads_the_same(config, encoding):
         ("[amplifier]\nsource = 'cytn'", "did you mean 'cyton'"),
         ("sleep_after_min = 'soon'", "sleep_after_min, expected a number"),
         ("sleep_after_min = 0", "must be from 1 to 1440"),
+        ('phrases = "~nobody\\u0000.txt"', "does not exist"),
+        ("recording.cap_mb = " + "9" * 400, "cap_mb"),
+        ("recording.cap_mb = " + "9" * 5000, "endless"),
+        ("stop.max_trials = 2", "must be from 5 to 50"),
         ("mains_hz = 55", "choose from 50, 60"),
         ("\npace = “fast”", "line 2.*straight quotes"),
         ("[[link]]\nto = 'speech'\n[[link]]\nto = 'speech'", "twice"),
         ("#" * 300_000, "limit of 256 KiB"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_mistake_is_named(config, text, message):
     config.write_text(text, "utf-8")

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 from facespell.display.scene import Button
+from facespell.firmware_bridge.amplifiers.signal import Block, Montage
 from facespell.firmware_bridge.links.entries import Call, Edit
 from facespell.runtime.decoding.jobs import Adapt, Trained
 from facespell.runtime.errors import UserError
@@ -134,3 +136,28 @@ def test_the_switch_wakes_a_sleeping_speller():
     assert bench.run(lambda: bench.speller.mode == "asleep")
     bench.speller.press(Button(held=False))
     assert types(bench, "a")
+
+
+def test_the_last_guard_holds_back_a_setting_that_is_too_fast():
+    bench = Bench(CLEAR, "mismatch-face")
+    assert types(bench, "ab")
+    assert shortest_four_s((shown.onset_s, {"every key"}) for shown in bench.shown) > 1
+
+
+def test_bad_electrodes_never_keep_a_person_with_a_model_from_the_keyboard():
+    bench = Bench(CLEAR)
+    bench.gain = 0
+    assert bench.run(lambda: bench.speller.mode == "spelling", 15)
+    assert "Poor signal at Cz" in bench.speller.scene.notices[0]
+    bench.speller.press(Button(held=True))
+    assert not bench.run(lambda: bench.speller.mode == "calibrating", 200)
+    assert bench.speller.mode == "spelling"
+
+
+def test_a_signal_that_the_kernel_cannot_take_is_named_on_the_screen():
+    speller = Bench(CLEAR).speller
+    montage = Montage(250, tuple(f"E{number}" for number in range(70)))
+    speller.feed(Block(montage, np.zeros((10, 70)), 0, 0.004))
+    speller.tick(0.04)
+    assert speller.mode == "waiting"
+    assert "64 channels" in speller.scene.notices[0]
