@@ -1,8 +1,11 @@
 """What a recording ten times as long costs to read and train on, or to evaluate (simulated EEG)."""
 
+import os
 import random
+import subprocess
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +15,7 @@ from facespell.runtime.paradigms.groups import fixed_groups
 from facespell.runtime.recordings.bids import write_recording
 from facespell.runtime.recordings.recording import FlashEvent, Recording, Selection
 from facespell.runtime.simulation.brain import MONTAGE, Brain
+from tests.runtime.service.running import COMMAND
 from tests.support import facespell
 
 SELECTIONS = 15  # of 16 trials: the papers' calibration
@@ -34,25 +38,27 @@ def simulate(count):
     return Recording("simulated", MONTAGE, np.vstack(stretches), tuple(selections), 36)
 
 
-def cpu_s(*words):
-    times_s = []
-    for _ in range(3):
-        began_s = time.process_time()
-        result = facespell(*words)
-        assert result.code == 0, result.err
-        times_s.append(time.process_time() - began_s)
-    return min(times_s)
+def in_this_process_s(words):
+    began_s = time.process_time()
+    assert facespell(*words).code == 0
+    return time.process_time() - began_s
+
+
+def whole_command_s(words):
+    began_s = sum(os.times()[2:4])
+    subprocess.run([*COMMAND, *words], check=True, capture_output=True)
+    return sum(os.times()[2:4]) - began_s
 
 
 def run(arguments):
     results = {}
     with tempfile.TemporaryDirectory() as folder:
-        for name, count in (("short", SELECTIONS), ("long", 10 * SELECTIONS)):
-            path, model = Path(folder, f"{name}_eeg.bdf"), Path(folder, f"{name}.model")
-            write_recording(path, simulate(count))
-            results[name] = {
-                f"{command}_s": cpu_s(command, path, "--model", model)
-                for command in ("train", "evaluate")
-            }
-    ratios = {key[:-2]: results["long"][key] / results["short"][key] for key in results["short"]}
-    return results | {"long_vs_short": ratios}
+        stems = [f"{folder}/{count}" for count in (SELECTIONS, 10 * SELECTIONS)]
+        for stem, count in zip(stems, (SELECTIONS, 10 * SELECTIONS), strict=True):
+            write_recording(Path(f"{stem}_eeg.bdf"), simulate(count))
+        for command, clock in product(("train", "evaluate"), (whole_command_s, in_this_process_s)):
+            jobs = [(command, f"{stem}_eeg.bdf", "--model", f"{stem}.model") for stem in stems]
+            short_s, long_s = np.min([[clock(job) for job in jobs] for _ in range(3)], axis=0)
+            times = {"short_s": short_s, "long_s": long_s, "ratio": long_s / short_s}
+            results.setdefault(command, {})[clock.__name__.removesuffix("_s")] = times
+    return results
