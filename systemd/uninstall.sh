@@ -26,7 +26,7 @@ for unit in facespell.service facespell-gadget.service; do
         if is_booted; then systemctl stop "$unit"; fi
     fi
 done
-rm -rf "${SYSTEM_FILES[@]}" "$COMMAND" "$PREFIX"
+rm -rf "${SYSTEM_FILES[@]}" "$COMMAND" "$PREFIX" /var/cache/facespell
 systemctl --quiet unmask "${GETTYS[@]}"
 if is_pi; then
     replace_file "$PI_BOOT/config.txt" "$(boot_config_without_ours)" || true
