@@ -119,6 +119,9 @@ class SdlPanel(RealClock):
         elif self.driver == "x11":
             # A window is paced by timer, and has no need of OpenGL's memory.
             os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
+        if bare:
+            # Where there is no libGL, SDL's first choice opens without an error and draws nothing.
+            os.environ.setdefault("SDL_RENDER_DRIVER", "opengles2")
         pygame.display.set_allow_screensaver(False)
         self._window = pygame.Window("facespell", size, fullscreen_desktop=self._fullscreen)
         accelerated = -1 if self._fullscreen else 0  # the best there is, or software

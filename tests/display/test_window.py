@@ -128,3 +128,10 @@ def test_sigterm_still_ends_the_program():
 def test_bad_settings_are_named(change):
     with pytest.raises(ValueError, match=next(iter(change))):
         DisplaySettings(**change)
+
+
+def test_without_a_desktop_it_asks_for_opengl_es(monkeypatch):
+    monkeypatch.setattr(os, "environ", {})  # so that SDL itself stays on its dummy driver
+    monkeypatch.setattr(pygame.display, "get_driver", lambda: "KMSDRM")
+    with closing(open_panel(DisplaySettings(), headless=True)):
+        assert os.environ["SDL_RENDER_DRIVER"] == "opengles2"
