@@ -9,7 +9,7 @@ import shutil
 import subprocess
 from array import array
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO
 
 from facespell.firmware_bridge.links.channel import Halt
@@ -44,13 +44,16 @@ class _Player:
             if not self._succeeds(play, samples):
                 raise LinkError(_NO_SOUND)
 
-    def _succeeds(self, process: subprocess.Popen[bytes], feed: bytes | None = None) -> bool:
+    def _succeeds(self, process: subprocess.Popen[bytes], feed: bytes = b"") -> bool:
+        # Not `communicate`: after a timeout it never sends the rest. A pipe holds any of our feeds.
+        assert process.stdin
+        with suppress(BrokenPipeError), process.stdin:
+            process.stdin.write(feed)
         while True:
             try:
-                process.communicate(feed, timeout=0.2)
+                process.wait(0.2)
             except subprocess.TimeoutExpired:
                 self._halt.check()
-                feed = None  # communicate remembers it
             else:
                 return process.returncode == 0
 

@@ -1,5 +1,7 @@
 """The real espeak-ng and aplay, with ALSA writing to a file."""
 
+import itertools
+import subprocess
 import time
 
 import numpy as np
@@ -80,3 +82,14 @@ def test_a_stale_call_rings_no_alarm(outbox, start, connect_loudspeaker, monkeyp
     start()
     until(lambda: not outbox.waiting(ALARM))
     assert played().size == 0
+
+
+def test_speech_survives_a_stall_before_the_text_is_handed_over(
+    outbox, start, connect_loudspeaker, monkeypatch
+):
+    ticks = itertools.count()  # every timeout of a subprocess runs out at once
+    monkeypatch.setattr(subprocess, "_time", lambda: next(ticks))
+    played, hub = connect_loudspeaker(), start("speech")
+    outbox.append(Say("Hello"))
+    delivered(hub)
+    assert played().std() > 500
