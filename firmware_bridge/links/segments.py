@@ -85,7 +85,8 @@ class Segments:
             _sync_folder(self._folder.parent)
         newest = self._segments[-1] if self._segments else _Segment(0, 0)
         path = self._folder / newest.name
-        if path.exists() and path.stat().st_size < SEGMENT_BYTES:
+        # The service and a carer's `say` may read each other's files, but not append to them.
+        if os.access(path, os.W_OK) and path.stat().st_size < SEGMENT_BYTES:
             return os.open(path, os.O_WRONLY | os.O_APPEND)
         segment = _Segment(newest.number + 1, first_seq)
         path = self._folder / segment.name

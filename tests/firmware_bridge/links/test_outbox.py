@@ -214,3 +214,18 @@ def test_a_removed_link_is_remembered_but_not_for_ever(tmp_path, monkeypatch):
     run(tmp_path, [], say=["x"] * 100)
     assert len(list(tmp_path.glob("*.log"))) == 2
     assert run(tmp_path, ["a"], deliver="a") == {"a": []}
+
+
+def test_another_users_file_is_left_alone_and_followed_by_a_new_one(tmp_path, monkeypatch):
+    with Outbox(tmp_path) as service:
+        service.enlist(["serial"])
+        service.append(Edit(0, "Hel"))
+    (theirs,) = tmp_path.glob("*.log")
+    content, access = theirs.read_bytes(), os.access
+    monkeypatch.setattr(os, "access", lambda path, mode: path != theirs and access(path, mode))
+    with Outbox(tmp_path) as carer:
+        carer.append(Say("Test"))
+    assert theirs.read_bytes() == content
+    with Outbox(tmp_path) as service:
+        assert service.draft == "Hel"
+        assert [record.kind for record in take(service, "serial")] == ["edit", "say"]
