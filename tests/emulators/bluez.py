@@ -110,6 +110,11 @@ class StandInBluez:
     async def change(self, address, name="Tablet", **changes):
         self._change(self._meet(address, name), **changes)
 
+    @_from_any_thread
+    async def add_adapter(self, path):
+        added = {ADAPTER: _variants(self.adapter)}
+        self._emit("/", MANAGER, "InterfacesAdded", "oa{sa{sv}}", path, added)
+
     def bond(self, address, name="Tablet"):
         self.change(address, name, Bonded=True, Paired=True)
 

@@ -57,6 +57,16 @@ class Bluez:
     def alive(self) -> bool:
         return bool(self._owner) and self._bus.connected
 
+    @property
+    def adapter(self) -> str | None:
+        """The first, whichever came up first: bonds belong to one adapter."""
+        return next(iter(self.objects(ADAPTER)), None)
+
+    def devices(self) -> dict[str, dict[str, Any]]:
+        """Those of `adapter`. What another adapter has paired with is a stranger here."""
+        found = self.objects(DEVICE).items()
+        return {path: device for path, device in found if path.rpartition("/")[0] == self.adapter}
+
     def objects(self, interface: str) -> dict[str, dict[str, Any]]:
         """The properties of each object that has the interface, by path."""
         return {

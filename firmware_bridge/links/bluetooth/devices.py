@@ -18,7 +18,7 @@ def bonded(bluez: Bluez) -> dict[str, Device]:
     """By path. A stranger can become "Paired" for one connection, but never "Bonded"."""
     return {
         path: Device(device["Address"], _tidy(device["Alias"]), device["Connected"])
-        for path, device in bluez.objects(DEVICE).items()
+        for path, device in bluez.devices().items()
         if device.get("Bonded", device["Paired"])  # BlueZ before 5.65 has only the one
     }
 
@@ -49,7 +49,7 @@ def hang_up_hosts() -> None:
 
     async def ask() -> None:
         async with connect() as bluez:
-            for path, device in bluez.objects(DEVICE).items():
+            for path, device in bluez.devices().items():
                 accessory = device.get("Icon", "").startswith(("audio", "input"))
                 if device["Connected"] and not accessory:
                     await bluez.call(path, f"{DEVICE}.Disconnect")

@@ -79,7 +79,7 @@ class BleKeyboard:
 
     async def tend(self, bluez: Bluez) -> None:
         devices, now_s = bonded(bluez), time.monotonic()
-        self._hosts.intersection_update(bluez.objects(DEVICE))
+        self._hosts.intersection_update(bluez.devices())
         present = {path for path, device in devices.items() if device.connected} & self._hosts
         self._arrived_s = {
             path: self._arrived_s.get(path, now_s) for path in present if self._subscribed
@@ -129,6 +129,6 @@ def _strangers(bluez: Bluez) -> list[str]:
     known = bonded(bluez)
     return [
         path
-        for path, device in bluez.objects(DEVICE).items()
+        for path, device in bluez.devices().items()
         if device["Connected"] and device["Paired"] and path not in known
     ]

@@ -95,7 +95,7 @@ class Radio:
         self._problem = ""
         tenders = [_Tender(service) for service in self._services]
         try:
-            while bluez.alive and bluez.objects(ADAPTER).get(adapter, {}).get("Powered"):
+            while bluez.alive and _is_powered(bluez, adapter):
                 await self._pairing.tend(bluez, adapter)
                 for tender in tenders:
                     await tender.tend(bluez, adapter)
@@ -132,13 +132,19 @@ class _Tender:
             self._due_s = time.monotonic() + REFUSED_S
 
 
+def _is_powered(bluez: Bluez, adapter: str) -> bool:
+    return bluez.adapter == adapter and bluez.objects(ADAPTER)[adapter]["Powered"]
+
+
 async def _powered_adapter(bluez: Bluez) -> str:
-    for path, adapter in bluez.objects(ADAPTER).items():
-        with suppress(RefusedError):
-            if not adapter["Powered"]:
-                await bluez.set(path, "Powered", Variant("b", True))
-                await bluez.refresh()
-            return path
-    if bluez.objects(ADAPTER):
-        raise LinkError("Bluetooth is switched off; run `sudo rfkill unblock bluetooth`.")
-    raise LinkError("There is no Bluetooth adapter; plug one in.")
+    if (adapter := bluez.adapter) is None:
+        raise LinkError("There is no Bluetooth adapter; plug one in.")
+    if not _is_powered(bluez, adapter):
+        try:
+            await bluez.set(adapter, "Powered", Variant("b", True))
+        except RefusedError:
+            raise LinkError(
+                "Bluetooth is switched off; run `sudo rfkill unblock bluetooth`."
+            ) from None
+        await bluez.refresh()
+    return adapter

@@ -274,3 +274,18 @@ def test_release_hangs_up_on_hosts_after_a_crash(bluez, tmp_path, monkeypatch, r
     gadget.release(str(tmp_path / "none"), bluetooth=True)
     assert bluez.devices[path_of(TABLET)]["Connected"] == connected
     assert bluez.devices[path_of(OTHER)]["Connected"]
+
+
+def test_a_bond_of_another_adapter_does_not_count(bluez, start):
+    bluez.bond(TABLET)
+    bluez.bond(OTHER)
+    bluez.devices[path_of(OTHER).replace("hci0", "hci1")] = bluez.devices.pop(path_of(OTHER))
+    assert [device.address for device in start("bluetooth").paired()] == [TABLET]
+
+
+def test_it_starts_afresh_when_an_adapter_that_sorts_first_comes_up_late(bluez, start):
+    start("bluetooth")
+    until(lambda: bluez.profile)
+    registration = bluez.profile
+    bluez.add_adapter("/org/bluez/earlier")
+    until(lambda: bluez.profile is not registration)
