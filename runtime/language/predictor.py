@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from facespell.runtime.language.history import History
-from facespell.runtime.language.lexicon import DATA, Case, load_lexicon
+from facespell.runtime.language.lexicon import DATA, Case, Lexicon, load_lexicon
 from facespell.runtime.language.spelling import Spelling
 from facespell.runtime.language.vocabulary import ALPHABET, BOUNDARY, UNKNOWN, Vocabulary, encode
 from facespell.runtime.language.words import (
@@ -22,7 +22,7 @@ from facespell.runtime.language.words import (
 
 _OVERLOOKED = 0.05  # the chance that a wanted word on offer is spelled out all the same
 _COMMA = 0.02
-_MANY = 2000
+_LONG_TAIL = 2000  # words; among more, those below the mean are not worth sorting
 _CANDIDATES = 24  # the likeliest words, from which the offers are chosen
 _CODES = list(ALPHABET)
 
@@ -40,13 +40,15 @@ class Predictor:
 
     def __init__(self, language: str, learned: Sequence[str] = ()) -> None:
         self._lexicon = load_lexicon(language)
-        self._frequencies = self._lexicon.frequencies()
+        frequencies = self._lexicon.frequencies()
         self._vocabulary = Vocabulary(self._lexicon.spellings)
         self._spelling = Spelling(self._lexicon.spellings)
-        self._history = History(self._vocabulary, self._frequencies)
+        self._history = History(self._vocabulary, frequencies)
         starter = plain_sentences((DATA / f"{language}-starter.txt").read_text("utf-8"))
         self._history.add([*starter, *learned])
-        self._chances_after = lru_cache(maxsize=3)(self._estimate)
+        # A cached method would make a cycle, and keep megabytes of a replaced predictor alive.
+        estimate = partial(_estimate, self._lexicon, frequencies, self._history)
+        self._chances_after = lru_cache(maxsize=3)(estimate)
 
     def learn(self, text: str) -> None:
         self._history.add(plain_sentences(text))
@@ -98,16 +100,11 @@ class Predictor:
     def _context(self, text: str) -> tuple[int, ...]:
         return BOUNDARY, *self._vocabulary.numbers(words_of(sentences(text)[-1]))
 
-    def _estimate(self, context: tuple[int, ...]) -> NDArray[np.float64]:
-        chances = self._frequencies.copy()
-        self._lexicon.condition(chances, context)
-        return self._history.adapt(chances, context)
-
     def _rank(
         self, numbers: NDArray[np.intp], weights: NDArray[np.float64], typed: int
     ) -> list[int]:
         """Places in `numbers`, in order of the presses that offering each is expected to save."""
-        least = weights.mean() if len(weights) > _MANY else 0  # spares sorting the long tail
+        least = weights.mean() if len(weights) > _LONG_TAIL else 0
         candidates = np.flatnonzero(weights > least)
         likeliest = candidates[np.argsort(weights[candidates])[-_CANDIDATES:]]
         savings = {}
@@ -120,3 +117,11 @@ class Predictor:
 
     def _may_offer(self, number: int) -> bool:
         return bool(self._history.used[number] or not self._lexicon.withheld[number])
+
+
+def _estimate(
+    lexicon: Lexicon, frequencies: NDArray[np.float64], history: History, context: tuple[int, ...]
+) -> NDArray[np.float64]:
+    chances = frequencies.copy()
+    lexicon.condition(chances, context)
+    return history.adapt(chances, context)

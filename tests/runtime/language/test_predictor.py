@@ -1,5 +1,6 @@
 import itertools
 import string
+import weakref
 from argparse import Namespace
 
 import pytest
@@ -110,3 +111,11 @@ def test_the_targets_hold_on_a_sample_of_real_sentences(tmp_path, history, most_
     assert results["bits_per_char"] <= most_bits
     assert results["selections_per_char"] < 0.5
     assert results["peak_memory_mb"] < 20
+
+
+def test_a_predictor_that_is_replaced_is_freed_without_the_garbage_collector():
+    predictor = Predictor("de")
+    predictor.predict("Ich m", 6)
+    parts = weakref.ref(predictor), weakref.ref(predictor._spelling)
+    del predictor
+    assert [part() for part in parts] == [None, None]
