@@ -11,6 +11,7 @@ from facespell.runtime.decoding.assessment import area_under_curve, shows_respon
 from facespell.runtime.decoding.examples import Example
 from facespell.runtime.decoding.model import Model, montage_difference
 from facespell.runtime.decoding.training import train
+from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Preset
 
 _MATURE = 0.75
@@ -55,6 +56,14 @@ class Adapt:
 
 
 Job = Calibrate | Adapt
+
+
+def attempt(job: Job) -> Trained:
+    """Run it. A refusal, such as for want of clean signal, comes back as the carer's message."""
+    try:
+        return job.run()
+    except UserError as error:
+        return Trained(None, False, str(error))
 
 
 def outscores(old: Model, new: Model, examples: Sequence[Example]) -> bool:

@@ -7,8 +7,7 @@ import subprocess
 import sys
 import threading
 
-from facespell.runtime.decoding.jobs import Job, Trained
-from facespell.runtime.errors import UserError
+from facespell.runtime.decoding.jobs import Job, Trained, attempt
 
 _NICENESS = 19
 _TIME_LIMIT_S = 900
@@ -98,14 +97,5 @@ class _Run(threading.Thread):
         self.result = pickle.loads(reply)
 
 
-def _serve() -> None:
-    job = pickle.load(sys.stdin.buffer)
-    try:
-        result = job.run()
-    except UserError as error:
-        result = Trained(None, False, str(error))
-    pickle.dump(result, sys.stdout.buffer)
-
-
 if __name__ == "__main__":
-    _serve()
+    pickle.dump(attempt(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

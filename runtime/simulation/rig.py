@@ -9,7 +9,7 @@ import numpy as np
 
 from facespell.display.panel import Panel
 from facespell.firmware_bridge.amplifiers.signal import AmplifierStatus, Block
-from facespell.runtime.decoding.jobs import Job, Trained
+from facespell.runtime.decoding.jobs import Job, Trained, attempt
 from facespell.runtime.keyboard.keyboard import Keyboard
 from facespell.runtime.keyboard.typist import next_cell
 from facespell.runtime.service.assembly import open_engine
@@ -56,7 +56,7 @@ class InlineTrainer:
         self._result: Trained | None = None
 
     def submit(self, job: Job) -> None:
-        self._result = job.run()
+        self._result = attempt(job)
 
     def poll(self) -> Trained | None:
         result, self._result = self._result, None

@@ -10,6 +10,7 @@ import pytest
 from facespell.runtime.decoding.jobs import Adapt, Calibrate
 from facespell.runtime.decoding.trainer import Trainer
 from facespell.runtime.paradigms.preset import load_preset
+from facespell.runtime.simulation.rig import InlineTrainer
 from tests.runtime.decoding.synthetic import simulated_examples, simulated_model
 
 
@@ -80,3 +81,9 @@ def test_the_daemons_imports_are_light():
         [sys.executable, "-c", f"import sys, {modules}; print(*sys.modules)"]
     )
     assert {b"scipy", b"sklearn", b"edfio", b"pygame", b"numpy.ma"}.isdisjoint(loaded.split())
+
+
+def test_the_simulations_trainer_gives_the_same_refusal(job):
+    inline = InlineTrainer()
+    inline.submit(replace(job, examples=()))
+    assert "two selections" in inline.poll().message
