@@ -1,6 +1,5 @@
 """Sort recordings by what the person saw, keeping only what the analysis needs of each."""
 
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -11,7 +10,8 @@ import numpy as np
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.analysis.erp import Erp
 from facespell.runtime.decoding.examples import Example, examples_of
-from facespell.runtime.decoding.sources import arranged_like, mains_of
+from facespell.runtime.decoding.model import montage_difference
+from facespell.runtime.decoding.preparation import Repeats, arranged_like, mains_of
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import DEFAULT_PRESET, Preset, load_preset, preset_names
 from facespell.runtime.recordings.read import read_recording
@@ -53,19 +53,16 @@ def gather(
 ) -> tuple[list[Condition], list[str]]:
     """The conditions that can be analysed, and a note on whatever was left out."""
     conditions: dict[str | None, Condition] = {}
-    seen: set[tuple[int, int]] = set()
-    notes, untargeted = [], []
+    repeats, notes, untargeted = Repeats(), [], []
     for number, path in enumerate(paths, 1):
         progress(f"Reading {path.name} ({number} of {len(paths)})")
-        recording = _attended(read_recording(path))
-        fingerprint = (zlib.crc32(recording.eeg_uv.data), hash(recording.selections))
-        if not recording.selections:
-            untargeted.append(path.name)
-        elif fingerprint in seen:  # it would be tested on what had been learned
-            notes.append(f"{path.name} was left out: it repeats another recording.")
-        else:
+        recording, note = repeats.leave_out(_attended(read_recording(path)), path.name)
+        if note:
+            notes.append(note)
+        if recording.selections:
             _add(conditions, recording, pipeline, path)
-        seen.add(fingerprint)
+        elif not note:
+            untargeted.append(path.name)
     if untargeted:
         which = untargeted[0] + (f" and {len(untargeted) - 1} more" if untargeted[1:] else "")
         notes.append(f"Left out, since the attended cells are not known: {which}.")
@@ -89,10 +86,6 @@ def _attended(recording: Recording) -> Recording:
     return replace(recording, selections=selections)
 
 
-def _identity(montage: Montage) -> tuple[float, list[str]]:
-    return montage.rate_hz, [name.casefold() for name in montage.channels]
-
-
 def _add(
     conditions: dict[str | None, Condition],
     recording: Recording,
@@ -103,7 +96,7 @@ def _add(
         raise UserError(f"{path} is sampled too slowly; export it at {_LOWEST_RATE_HZ} Hz or more.")
     if first := next(iter(conditions.values()), None):
         recording = arranged_like(recording, first.montage)
-        if _identity(recording.montage) != _identity(first.montage):
+        if montage_difference(first.montage, recording.montage):
             raise UserError(
                 f"{path} has other channels or another rate than {first.recordings[0]}; "
                 "make a report for each."

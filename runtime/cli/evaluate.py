@@ -7,8 +7,8 @@ from typing import get_args
 
 from facespell.runtime.cli.command import Outcome
 from facespell.runtime.decoding.model import Model, load_model, montage_difference
+from facespell.runtime.decoding.preparation import arranged_like
 from facespell.runtime.decoding.replay import Replayed, replay
-from facespell.runtime.decoding.sources import arranged_like
 from facespell.runtime.decoding.stopping import StopRule, make_rule
 from facespell.runtime.decoding.tally import Tally
 from facespell.runtime.errors import UserError

@@ -4,7 +4,6 @@ Groups and timing come from the recordings; features and the stop rule from the 
 """
 
 import shutil
-import zlib
 from argparse import ArgumentParser, Namespace
 from itertools import count
 from pathlib import Path
@@ -14,7 +13,7 @@ from facespell.runtime.cli.command import Outcome, tell
 from facespell.runtime.cli.options import add_preset, chosen_preset
 from facespell.runtime.decoding.examples import Example, examples_of
 from facespell.runtime.decoding.model import Model, load_model, montage_difference, save_model
-from facespell.runtime.decoding.sources import arranged_like, mains_of
+from facespell.runtime.decoding.preparation import Repeats, arranged_like, mains_of
 from facespell.runtime.decoding.training import train
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Features
@@ -33,12 +32,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Outcome:
     preset, path = chosen_preset(arguments), arguments.model
-    if not path.parent.is_dir() or (path.exists() and not path.is_file()):
-        raise UserError(f"A model cannot be written to {path}; name a file in an existing folder.")
-    if path.exists() and any(
-        each.exists() and path.samefile(each) for each in arguments.recordings
-    ):
-        raise UserError(f"{path} is one of the recordings; give the model a name of its own.")
+    _check_destination(path, arguments.recordings)
     examples, montage, mains_hz = _gather(arguments.recordings, preset.features, arguments.mains)
     model = train(examples, preset, montage, mains_hz)
     found, occupied = model.assessment, path.exists() and path.stat().st_size > 0
@@ -71,27 +65,34 @@ def run(arguments: Namespace) -> Outcome:
     return Outcome("\n".join(filter(None, lines)), data, ok=written)
 
 
+def _check_destination(path: Path, recordings: list[Path]) -> None:
+    if not path.parent.is_dir() or (path.exists() and not path.is_file()):
+        raise UserError(f"A model cannot be written to {path}; name a file in an existing folder.")
+    if path.exists() and any(each.exists() and path.samefile(each) for each in recordings):
+        raise UserError(f"{path} is one of the recordings; give the model a name of its own.")
+
+
 def _gather(
     paths: list[Path], features: Features, mains_hz: int | None
 ) -> tuple[list[Example], Montage, int]:
-    """One recording is in memory at a time. The first sets the channels."""
-    recording = read_recording(paths[0])
-    montage, mains_hz = recording.montage, mains_hz or mains_of(recording)
-    examples = examples_of(recording, features, mains_hz)
-    seen = {zlib.crc32(recording.eeg_uv.data)}
-    for path in paths[1:]:
-        del recording
-        recording = arranged_like(read_recording(path), montage)
+    """One recording is in memory at a time. The first sets the channels and the mains."""
+    montage: Montage | None = None
+    repeats, examples = Repeats(), []
+    for path in paths:
+        recording = read_recording(path)
+        montage, mains_hz = montage or recording.montage, mains_hz or mains_of(recording)
+        recording = arranged_like(recording, montage)
         if difference := montage_difference(montage, recording.montage):
             raise UserError(
                 f"{path} differs from {paths[0]}, which has {difference}; train on one."
             )
-        if (fingerprint := zlib.crc32(recording.eeg_uv.data)) in seen:
-            # The model would be assessed on what it had learnt.
-            tell(f"{path} repeats another recording, and is left out.")
-        else:
-            examples += examples_of(recording, features, mains_hz)
-        seen.add(fingerprint)
+        recording, note = repeats.leave_out(recording, str(path))
+        if note:
+            tell(note)
+        examples += examples_of(recording, features, mains_hz)
+        del recording
+    assert montage
+    assert mains_hz
     return examples, montage, mains_hz
 
 

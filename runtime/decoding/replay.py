@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from facespell.runtime.decoding.evidence import Evidence
 from facespell.runtime.decoding.examples import epochs_of, flashes_per_trial, lit_matrix
 from facespell.runtime.decoding.model import Model
-from facespell.runtime.decoding.sources import arranged_like
+from facespell.runtime.decoding.preparation import arranged_like
 from facespell.runtime.decoding.stopping import Decision, StopRule
 from facespell.runtime.recordings.recording import Recording
 

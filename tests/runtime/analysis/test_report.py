@@ -76,6 +76,14 @@ def test_noise_gets_no_praise_even_when_it_is_named_twice(tmp_path):
     assert (verdict.grade, verdict.preference) == ("none", "")
 
 
+def test_an_excerpt_of_a_recording_is_not_tested_on_the_whole(tmp_path):
+    made = recording()
+    write_recording(path := tmp_path / "b_eeg.bdf", replace(made, selections=made.selections[:6]))
+    (condition,), notes = gather([path, saved(tmp_path)], None, print)
+    assert len(condition.examples) == len(made.selections)
+    assert "6 of its selections" in notes[0]
+
+
 def test_a_few_good_tries_are_neither_praised_nor_blamed_on_the_electrodes(tmp_path):
     assert verdict_on([saved(tmp_path, selections=3)]).grade == "unsure"
 

@@ -147,3 +147,13 @@ def test_the_mains_is_heard_unless_given(tmp_path, words, expected):
     path = saved(tmp_path, "a", replace(source, eeg_uv=source.eeg_uv + hum_uv))
     facespell("train", path, "--model", tmp_path / "model", *words)
     assert load_model(tmp_path / "model").mains_hz == expected
+
+
+def test_selections_of_one_signal_each_count_once_however_they_are_split(tmp_path):
+    whole = simulated()
+    parts = {"early": whole.selections[:5], "late": whole.selections[3:]}
+    paths = [saved(tmp_path, name, replace(whole, selections=part)) for name, part in parts.items()]
+    unlabelled = saved(tmp_path, "unlabelled", retargeted(whole, None))
+    result = facespell("train", unlabelled, *paths, "--model", tmp_path / "m", "--json")
+    assert result.json["selections"] == 8
+    assert "late_eeg.bdf" in result.err

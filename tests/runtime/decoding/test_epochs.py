@@ -10,7 +10,7 @@ from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.native import UV_PER_COUNT
 from facespell.runtime.decoding.epochs import Epocher, window_of
 from facespell.runtime.decoding.examples import flashes_per_trial, lit_matrix
-from facespell.runtime.decoding.sources import mains_of
+from facespell.runtime.decoding.preparation import mains_of
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import load_preset
 from tests.runtime.decoding.synthetic import rows_and_columns, simulated

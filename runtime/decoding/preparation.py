@@ -1,6 +1,7 @@
 """Getting recordings ready for the decoder."""
 
-from collections import Counter
+import zlib
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -32,3 +33,23 @@ def arranged_like(recording: Recording, montage: Montage) -> Recording:
         montage=replace(recording.montage, channels=montage.channels),
         eeg_uv=np.take(recording.eeg_uv, [names.index(name) for name in wanted], axis=1),
     )
+
+
+class Repeats:
+    """A selection that counted twice would test a model on what it had learnt from."""
+
+    def __init__(self) -> None:
+        self._onsets: defaultdict[int, set[int]] = defaultdict(set)  # by the signal's checksum
+
+    def leave_out(self, recording: Recording, name: str) -> tuple[Recording, str]:
+        """Without the attended selections that came before, and a note if there were any."""
+        seen, fresh = self._onsets[zlib.crc32(recording.eeg_uv.data)], []
+        for selection in recording.selections:
+            attended = isinstance(selection.target, int)
+            onsets = {flash.sample for flash in selection.flashes if attended}
+            if seen.isdisjoint(onsets):
+                fresh.append(selection)
+            seen |= onsets
+        repeated = len(recording.selections) - len(fresh)
+        note = f"{name} repeats another recording, so {repeated} of its selections were left out."
+        return replace(recording, selections=tuple(fresh)), note if repeated else ""
