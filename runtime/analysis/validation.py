@@ -11,6 +11,7 @@ from facespell.runtime.analysis.conditions import Condition
 from facespell.runtime.decoding.arrays import Floats, Mask
 from facespell.runtime.decoding.assessment import area_under_curve
 from facespell.runtime.decoding.examples import Example, flashes_per_trial, lit_matrix
+from facespell.runtime.decoding.lessons import folds_of
 from facespell.runtime.decoding.model import Model
 from facespell.runtime.decoding.training import train
 
@@ -62,13 +63,11 @@ class Curve:
 
 
 def cross_validate(condition: Condition, examples: Sequence[Example]) -> list[HeldOut]:
-    """Each fold is a run of whole selections, so no flash has a neighbour on the other side."""
     tested = []
-    for fold in np.array_split(np.arange(len(examples)), min(FOLDS, len(examples))):
-        first, end = fold[0], fold[-1] + 1
-        others = [*examples[:first], *examples[end:]]
+    for fold in folds_of(examples, FOLDS):
+        others = [*examples[: fold.start], *examples[fold.stop :]]
         model = train(others, condition.pipeline, condition.montage, condition.mains_hz)
-        tested += [_test(model, example) for example in examples[first:end]]
+        tested += [_test(model, example) for example in examples[fold]]
     return tested
 
 

@@ -1,6 +1,6 @@
 """Examples as the classifiers take them: screened, in arrays, and dealt into folds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,8 +52,8 @@ def labels_of(lessons: Sequence[Lesson]) -> Mask:
     return np.concatenate([lesson.is_target for lesson in lessons])
 
 
-def folds_of(lessons: Sequence[Lesson], most: int) -> Iterator[slice]:
+def folds_of(selections: Sized, most: int) -> Iterator[slice]:
     """Consecutive runs of whole selections. Epochs of one selection overlap, so none is split."""
-    count = min(most, len(lessons))
+    count = min(most, len(selections))
     for fold in range(count):
-        yield slice(fold * len(lessons) // count, (fold + 1) * len(lessons) // count)
+        yield slice(fold * len(selections) // count, (fold + 1) * len(selections) // count)
