@@ -8,6 +8,7 @@ import numpy as np
 
 from facespell.runtime.decoding.arrays import Mask
 from facespell.runtime.decoding.epochs import Epoch, Epocher
+from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.adaptive import AdaptiveSchedule
 from facespell.runtime.paradigms.preset import Features
 from facespell.runtime.recordings.recording import Recording
@@ -27,7 +28,11 @@ class Example:
 
 def epochs_of(recording: Recording, features: Features, mains_hz: int) -> list[tuple[Epoch, ...]]:
     """Each selection's epochs, one a flash, exactly as the live speller would have cut them."""
-    epocher = Epocher(features, recording.montage, mains_hz)
+    try:
+        epocher = Epocher(features, recording.montage, mains_hz)
+    except UserError as error:
+        remedy = f"Export {recording.name} at another rate, or with fewer channels."
+        raise UserError(f"{error} {remedy}") from None
     onsets = [flash.sample for selection in recording.selections for flash in selection.flashes]
     for tag in sorted(range(len(onsets)), key=onsets.__getitem__):
         epocher.mark(tag, onsets[tag])

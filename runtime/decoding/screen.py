@@ -67,7 +67,10 @@ def fit_screen(epochs: Sequence[Epoch]) -> Screen:
     used = dead.mean(axis=0) <= _MOST_DEAD if len(dead) else np.zeros_like(epochs[0].dead)
     whole = [epoch for epoch in epochs if not epoch.dead[used].any()]
     if not (used.any() and whole):
-        raise UserError("The signal is flat or railed; check the electrodes, and calibrate again.")
+        raise UserError(
+            "The signal is flat or railed, or keeps breaking up; "
+            "check the electrodes and the amplifier's range, and calibrate again."
+        )
     sampled = whole[:: 1 + len(whole) // _SAMPLED_EPOCHS]
     epochs_uv = np.array([epoch.counts[:, used] for epoch in sampled]) * UV_PER_COUNT
     whitening = np.eye(epochs_uv.shape[2])

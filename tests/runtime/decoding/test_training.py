@@ -79,6 +79,8 @@ def test_the_separation_and_the_forecast_hold_on_new_data():
         (lambda r: replace(r, selections=r.selections[:1]), "two selections"),
         (lambda r: replace(r, eeg_uv=0 * r.eeg_uv), "flat or railed"),
         (lambda r: replace(r, eeg_uv=r.eeg_uv[:1000]), "Too few flashes"),
+        (lambda r: replace(r, boundaries=tuple(range(1, len(r.eeg_uv), 100))), "breaking up"),
+        (lambda r: replace(r, montage=replace(r.montage, rate_hz=30)), "at another rate"),
     ],
 )
 def test_what_cannot_be_learnt_from_is_refused(spoil, words):
