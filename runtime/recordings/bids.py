@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facespell.runtime.recordings import events, names
-from facespell.runtime.recordings.bdf import RECORD_COUNT, BdfLayout, range_for
-from facespell.runtime.recordings.recording import Recording, Selection
+from facespell.runtime.recordings.bdf import RECORD_COUNT, BdfLayout
+from facespell.runtime.recordings.recording import Selection
 from facespell.runtime.recordings.sidecar import Sidecar, save_sidecar
 from facespell.runtime.storage.atomic import replace_file
 
@@ -91,19 +91,6 @@ class RecordingWriter:
     def _add_lines(self, text: str) -> None:
         self._lines.append(text)
         self._events_bytes += len(text)
-
-
-def write_recording(path: Path, recording: Recording) -> None:
-    """Write `path`, a BDF file, and the events file and sidecar beside it."""
-    eeg_uv = recording.eeg_uv
-    writer = RecordingWriter(
-        path, Sidecar.of(recording.montage, recording.preset), range_for(eeg_uv)
-    )
-    for stretch in np.split(eeg_uv, recording.boundaries):
-        writer.add_samples(stretch, after_gap=True)
-    for selection in recording.selections:
-        writer.add_selection(selection, None, recording.symbols)
-    writer.close()
 
 
 def _append(path: Path, content: bytes) -> None:

@@ -27,9 +27,7 @@ class Sidecar(_Versioned, frozen=True, kw_only=True):
     samples: int | None = None  # without the last record's padding; None until closed
 
     @classmethod
-    def of(
-        cls, montage: Montage, preset: str | None, calibration: bool = False, first_sample: int = 0
-    ) -> Self:
+    def of(cls, montage: Montage, preset: str | None, calibration: bool, first_sample: int) -> Self:
         return cls(
             facespell_format=FORMAT,
             sampling_frequency=float(montage.rate_hz),

@@ -12,9 +12,9 @@ import numpy as np
 
 from facespell.runtime.keyboard.layout import load_layout
 from facespell.runtime.paradigms.groups import fixed_groups
-from facespell.runtime.recordings.bids import write_recording
 from facespell.runtime.recordings.recording import FlashEvent, Recording, Selection
 from facespell.runtime.simulation.brain import MONTAGE, Brain
+from tests.runtime.recordings.writing import write_recording
 from tests.runtime.service.running import COMMAND
 from tests.support import facespell
 

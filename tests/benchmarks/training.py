@@ -20,9 +20,9 @@ from facespell.runtime.decoding.examples import examples_of
 from facespell.runtime.decoding.fitting import TOEPLITZ_FOLDS
 from facespell.runtime.decoding.training import train
 from facespell.runtime.paradigms.preset import load_preset
-from facespell.runtime.recordings.bids import write_recording
 from tests.benchmarks.decoding import riemann_pipeline
 from tests.runtime.decoding.synthetic import simulated
+from tests.runtime.recordings.writing import write_recording
 
 # The process reports its own peak: what the kernel tells a parent includes the parent's memory.
 TRAIN_AND_REPORT = """

@@ -3,8 +3,8 @@
 import numpy as np
 
 from facespell.firmware_bridge.amplifiers.signal import Montage
-from facespell.runtime.recordings.bids import write_recording
 from facespell.runtime.recordings.recording import FlashEvent, Recording, Selection
+from tests.runtime.recordings.writing import write_recording
 
 RATE_HZ = 250
 GRID = np.arange(9).reshape(3, 3)

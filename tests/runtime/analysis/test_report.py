@@ -9,8 +9,8 @@ from facespell.runtime.analysis.comparison import compare
 from facespell.runtime.analysis.conditions import gather
 from facespell.runtime.analysis.findings import measure
 from facespell.runtime.analysis.verdict import judge
-from facespell.runtime.recordings.bids import write_recording
 from tests.runtime.analysis.synthetic import recording, saved
+from tests.runtime.recordings.writing import write_recording
 from tests.support import facespell, shared
 
 

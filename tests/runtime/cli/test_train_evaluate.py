@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from facespell.runtime.decoding.model import load_model
-from facespell.runtime.recordings.bids import write_recording
 from tests.runtime.decoding.reference import path_of
 from tests.runtime.decoding.synthetic import simulated
+from tests.runtime.recordings.writing import write_recording
 from tests.support import facespell
 
 

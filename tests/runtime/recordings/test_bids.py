@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from facespell.firmware_bridge.amplifiers.signal import Montage
-from facespell.runtime.recordings.bids import write_recording
 from facespell.runtime.recordings.read import read_recording, read_signal
 from tests.runtime.recordings.samples import refusal, small_recording
+from tests.runtime.recordings.writing import write_recording
 
 STEP_UV = 187_500 / (2**23 - 1)
 
