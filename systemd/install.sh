@@ -12,7 +12,7 @@ readonly USAGE="usage: sudo $0 [--usb-keyboard] [--build-brainflow]
 Install or upgrade the bedside speller. Settings, model and text are kept, as are these options.
 
   --usb-keyboard     make this computer a USB keyboard for another (the link usb-keyboard)
-  --build-brainflow  compile BrainFlow, which on ARM only a Ganglion or a Unicorn needs"
+  --build-brainflow  compile BrainFlow; on ARM, any board but a Cyton or Daisy needs this"
 readonly BRAINFLOW_SOURCE=https://github.com/brainflow-dev/brainflow
 readonly PROBATION_S=10
 

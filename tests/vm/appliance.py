@@ -79,7 +79,8 @@ def shares_its_files(speller):
 def names_the_dongle(speller):
     """udev names a device with the dongle's identity /dev/openbci, and lowers FTDI's latency"""
     machine = speller.machine
-    machine.run("modprobe dummy_hcd; modprobe g_serial use_acm=0 idVendor=0x0403 idProduct=0x6015")
+    ft231x = "idVendor=0x0403 idProduct=0x6015 bcdDevice=0x1000"
+    machine.run(f"modprobe dummy_hcd; modprobe g_serial use_acm=0 {ft231x}")
     wait_for("/dev/openbci", lambda: machine.attempt("readlink /dev/openbci")[1] == "ttyUSB0")
     machine.run("rmmod g_serial")
     wait_for("it to go", lambda: machine.attempt("ls /sys/bus/usb-serial/devices")[1] == "")

@@ -92,7 +92,7 @@ def restarts_when_frozen(speller):
 
 
 def trains(speller):
-    """A calibration trains inside the sandbox; as nobody attends to it, the old model stays"""
+    """The trainer's process runs in the sandbox, and a useless calibration leaves the model"""
     speller.person.want("")
     model = speller.status["model"]
     speller.carer("calibrate")
