@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Samples = NDArray[np.float64]
+from facespell.firmware_bridge.amplifiers.signal import MAINS_HZ, Samples
 
 _MEMORY_S = 0.2
-_MAINS_HZ = (50, 60)
 
 
 class Bridge:
@@ -17,7 +16,7 @@ class Bridge:
 
     def __init__(self, rate_hz: float) -> None:
         self.memory = max(2, round(_MEMORY_S * rate_hz))  # samples needed to know the hum
-        audible = [hz for hz in _MAINS_HZ if hz < rate_hz / 2]
+        audible = [hz for hz in MAINS_HZ if hz < rate_hz / 2]
         self._radians = 2 * np.pi * np.array(audible) / rate_hz
         past = np.arange(1 - self.memory, 1)
         basis = np.column_stack([np.ones(self.memory), past, self._waves(past)])

@@ -1,9 +1,8 @@
 """Each kind of amplifier's sequence marks, read as steps from one sample to the next."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Samples = NDArray[np.float64]
+from facespell.firmware_bridge.amplifiers.signal import Samples
 
 
 class Counter:

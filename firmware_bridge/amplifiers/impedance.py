@@ -13,7 +13,7 @@ from facespell.firmware_bridge.amplifiers.cyton import CytonMode, CytonReader
 from facespell.firmware_bridge.amplifiers.dongle import Dongle
 from facespell.firmware_bridge.amplifiers.ports import CYTON_DONGLE, find_port
 from facespell.firmware_bridge.amplifiers.settings import AmplifierSettings
-from facespell.firmware_bridge.amplifiers.signal import AmplifierError
+from facespell.firmware_bridge.amplifiers.signal import MAINS_HZ, AmplifierError
 from facespell.firmware_bridge.amplifiers.sources import cyton_source
 
 _DRIVE_UA = 0.006
@@ -66,7 +66,8 @@ def _ohms(times_s: NDArray[np.float64], values_uv: NDArray[np.float64]) -> float
     if abs(values_uv).max() > _RAIL_UV:
         return None
     # The drive is fitted together with an offset, a drift and the mains, which are all larger.
-    phases = 2 * np.pi * np.outer(times_s, (_DRIVE_HZ, 50, 60))
+    phases = 2 * np.pi * np.outer(times_s, (_DRIVE_HZ, *MAINS_HZ))
     basis = np.column_stack([np.cos(phases), np.sin(phases), np.ones_like(times_s), times_s])
     weights = np.linalg.lstsq(basis, values_uv, rcond=None)[0]
-    return max(0.0, float(np.hypot(weights[0], weights[3])) / _DRIVE_UA - _SERIES_OHM)
+    cosine_uv, sine_uv = weights[0], weights[phases.shape[1]]
+    return max(0.0, float(np.hypot(cosine_uv, sine_uv)) / _DRIVE_UA - _SERIES_OHM)

@@ -1,9 +1,15 @@
 """What every amplifier delivers."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+Samples = NDArray[np.float64]  # (samples, channels)
+Mains = Literal[50, 60]
+
+MAINS_HZ: tuple[Mains, ...] = (50, 60)
 
 
 class AmplifierError(Exception):

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from facespell.firmware_bridge.amplifiers.bridge import Bridge, Samples
+from facespell.firmware_bridge.amplifiers.bridge import Bridge
 from facespell.firmware_bridge.amplifiers.clock import Point, SampleClock
 from facespell.firmware_bridge.amplifiers.counters import Counter
 from facespell.firmware_bridge.amplifiers.device import Chunk
-from facespell.firmware_bridge.amplifiers.signal import Block, Montage
+from facespell.firmware_bridge.amplifiers.signal import Block, Montage, Samples
 
 LONGEST_BRIDGE_S = 0.05
 SETTLE_S = 0.6

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from itertools import count
 from pathlib import Path
 
-from facespell.firmware_bridge.amplifiers.signal import Montage
+from facespell.firmware_bridge.amplifiers.signal import MAINS_HZ, Montage
 from facespell.runtime.cli.command import Outcome, tell
 from facespell.runtime.cli.options import add_preset, chosen_preset
 from facespell.runtime.decoding.examples import Example, examples_of
@@ -17,7 +17,6 @@ from facespell.runtime.decoding.preparation import Repeats, arranged_like, mains
 from facespell.runtime.decoding.training import train
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Features
-from facespell.runtime.quality.faults import MAINS_HZ
 from facespell.runtime.recordings.read import read_recording
 
 

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from facespell.firmware_bridge.amplifiers.signal import MAINS_HZ, Mains, Samples
+
 Fault = Literal["railed", "flat", "noisy", "hum", "bridged"]
-Mains = Literal[50, 60]
 Levels = NDArray[np.float64]
 
-MAINS_HZ: tuple[Mains, ...] = (50, 60)
 ADVICE: dict[Fault, str] = {
     "railed": "No contact: press the electrode on, add gel and check its lead.",
     "flat": "No signal: check that its lead is plugged in.",
@@ -34,7 +34,7 @@ _WILD_UV = 1e9
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Diagnosis:
     faults: tuple[Fault | None, ...]  # one a channel
     partners: tuple[int, ...]  # the channel that each is most like
     mains: Mains | None  # where one stands out of the spectrum
@@ -53,7 +53,7 @@ class Examiner:
         self._lines = np.array([abs(hz - mains) < 1.5 for mains in MAINS_HZ], float)
         self._flanks = np.array([abs(abs(hz - mains) - 4) < 1.5 for mains in MAINS_HZ], float)
 
-    def examine(self, eeg_uv: Levels) -> Finding:
+    def examine(self, eeg_uv: Samples) -> Diagnosis:
         """`eeg_uv` is (self.samples, channels)."""
         eeg_uv = np.nan_to_num(eeg_uv).clip(-_WILD_UV, _WILD_UV)
         centred = eeg_uv - eeg_uv.mean(0)
@@ -74,10 +74,10 @@ class Examiner:
             next((fault for fault, shown in signs.items() if shown[channel]), None)
             for channel in range(eeg_uv.shape[1])
         )
-        return Finding(faults, tuple(apart_uv.argmin(0).tolist()), _mains(lines, flanks))
+        return Diagnosis(faults, tuple(apart_uv.argmin(0).tolist()), _mains(lines, flanks))
 
 
-def _railed(eeg_uv: Levels) -> NDArray[np.bool_]:
+def _railed(eeg_uv: Samples) -> NDArray[np.bool_]:
     """Amplifiers differ in range, so a rail is known by the signal resting on a large extreme."""
     size_uv = abs(eeg_uv)
     peak_uv = size_uv.max(0)

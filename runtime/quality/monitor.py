@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from facespell.firmware_bridge.amplifiers.signal import Montage
-from facespell.runtime.quality.faults import ADVICE, MAINS_HZ, Examiner, Fault, Finding, Mains
+from facespell.firmware_bridge.amplifiers.signal import MAINS_HZ, Mains, Montage
+from facespell.runtime.quality.faults import ADVICE, Diagnosis, Examiner, Fault
 
 FIRST_VERDICT_S = 3
 _MEMORY_S = 6
@@ -37,7 +37,7 @@ class SignalMonitor:
         self._examiner = Examiner(montage.rate_hz)
         self._second = np.empty((self._examiner.samples, len(self._names)))
         self._filled = 0
-        self._findings: deque[Finding] = deque(maxlen=_MEMORY_S)
+        self._diagnoses: deque[Diagnosis] = deque(maxlen=_MEMORY_S)
 
     def push(self, eeg_uv: NDArray[np.float64]) -> None:
         while len(eeg_uv):
@@ -46,7 +46,7 @@ class SignalMonitor:
             self._second[self._filled : self._filled + len(part)] = part
             self._filled = (self._filled + len(part)) % len(self._second)
             if not self._filled:
-                self._findings.append(self._examiner.examine(self._second))
+                self._diagnoses.append(self._examiner.examine(self._second))
                 self._judge()
 
     def restart(self) -> None:
@@ -54,17 +54,17 @@ class SignalMonitor:
         self._filled = 0
 
     def _judge(self) -> None:
-        if len(self._findings) < FIRST_VERDICT_S:
+        if len(self._diagnoses) < FIRST_VERDICT_S:
             return
-        heard = [finding.mains for finding in self._findings]
+        heard = [diagnosis.mains for diagnosis in self._diagnoses]
         self.mains_hz = next(
             (hz for hz in MAINS_HZ if heard.count(hz) > len(heard) / 2), self.mains_hz
         )
         faults = [self._fault(channel) for channel in range(len(self._names))]
-        self.channels = _verdicts(self._names, faults, self._findings)
+        self.channels = _verdicts(self._names, faults, self._diagnoses)
 
     def _fault(self, channel: int) -> Fault | None:
-        seen = [finding.faults[channel] for finding in self._findings]
+        seen = [diagnosis.faults[channel] for diagnosis in self._diagnoses]
         standing = self.channels[channel].fault if self.channels else None
         if not any(seen[-_CLEAR_S:]):
             return None
@@ -81,15 +81,15 @@ def survey(montage: Montage, eeg_uv: NDArray[np.float64]) -> tuple[ChannelQualit
     """One verdict a channel on a whole recording; none if it is too short to tell."""
     examiner = Examiner(montage.rate_hz)
     starts = range(0, len(eeg_uv) - examiner.samples + 1, examiner.samples)
-    findings = [examiner.examine(eeg_uv[start : start + examiner.samples]) for start in starts]
-    if len(findings) < FIRST_VERDICT_S:
+    diagnoses = [examiner.examine(eeg_uv[start : start + examiner.samples]) for start in starts]
+    if len(diagnoses) < FIRST_VERDICT_S:
         return ()
-    limit = max(_SPOILT_SHARE * len(findings), FIRST_VERDICT_S - 1)
+    limit = max(_SPOILT_SHARE * len(diagnoses), FIRST_VERDICT_S - 1)
     faults = [
         _commonest(seen) if sum(map(bool, seen)) > limit else None
-        for seen in zip(*(finding.faults for finding in findings), strict=True)
+        for seen in zip(*(diagnosis.faults for diagnosis in diagnoses), strict=True)
     ]
-    return _verdicts(montage.channels, faults, findings)
+    return _verdicts(montage.channels, faults, diagnoses)
 
 
 def _commonest(seen: Iterable[Fault | None]) -> Fault:
@@ -100,12 +100,12 @@ def _commonest(seen: Iterable[Fault | None]) -> Fault:
 
 
 def _verdicts(
-    names: Sequence[str], faults: Sequence[Fault | None], findings: Sequence[Finding]
+    names: Sequence[str], faults: Sequence[Fault | None], diagnoses: Sequence[Diagnosis]
 ) -> tuple[ChannelQuality, ...]:
     def advice(channel: int, fault: Fault) -> str:
         if len(faults) > 1 and all(faults):
             return f"{ADVICE[fault].partition(':')[0].format(partner='another')}. {_ALL_BAD}"
-        partners = Counter(f.partners[channel] for f in findings if f.faults[channel] == fault)
+        partners = Counter(d.partners[channel] for d in diagnoses if d.faults[channel] == fault)
         return ADVICE[fault].format(partner=names[partners.most_common(1)[0][0]])
 
     return tuple(
