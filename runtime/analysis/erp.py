@@ -38,7 +38,7 @@ COMPONENTS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class Average:
     """Running sums over epochs, so that no more than one epoch is ever held."""
 
     count: Floats  # (channels,)
@@ -65,9 +65,9 @@ class Moments:
         return np.asarray(1.96 * np.sqrt(variance / self.count.clip(1)))
 
 
-def signed_r_squared(one: Moments, other: Moments) -> Floats:
+def signed_r_squared(one: Average, other: Average) -> Floats:
     """The squared point-biserial correlation with the class, keeping its sign."""
-    both = Moments(one.count + other.count, one.total + other.total, one.squares + other.squares)
+    both = Average(one.count + other.count, one.total + other.total, one.squares + other.squares)
     count = both.count.clip(1)
     deviation = np.sqrt((both.squares / count - both.mean**2).clip(1e-12))
     r = np.sqrt(one.count * other.count) / count * (one.mean - other.mean) / deviation
@@ -95,8 +95,10 @@ class Erp:
         self.times_ms = np.arange(-self._before, self._after) * 1000 / rate_hz
         inside = np.array([each.within(self.times_ms) for each in COMPONENTS])
         self._to_window_means = inside / inside.sum(axis=1, keepdims=True)
-        self.other, self.target = (Moments.zero(len(self.times_ms), len(channels)) for _ in "ot")
-        self._windows = [Moments.zero(len(COMPONENTS), len(channels)) for _ in "ot"]
+        self.other = Average.zero(len(self.times_ms), len(channels))
+        self.target = Average.zero(len(self.times_ms), len(channels))
+        # The means over each component's window: the non-targets', then the targets'.
+        self._windows = [Average.zero(len(COMPONENTS), len(channels)) for _ in range(2)]
 
     def add(self, recording: Recording, mains_hz: int) -> None:
         counts, flashes = _filtered(recording, mains_hz), self._flashes(recording)

@@ -74,8 +74,8 @@ def plot_erps(erp: Erp) -> str:
             axes = figure.add_subplot(rows, columns, at + 1)
             axes.axhline(0, color=_GREY, linewidth=0.6)
             axes.axvline(0, color=_GREY, linewidth=0.6)
-            for moments, kind, colour in kinds:
-                mean, margin = moments.mean[:, at], moments.margin[:, at]
+            for average, kind, colour in kinds:
+                mean, margin = average.mean[:, at], average.margin[:, at]
                 band = (mean - margin, mean + margin)
                 axes.fill_between(erp.times_ms, *band, color=colour, alpha=0.18, linewidth=0)
                 axes.plot(erp.times_ms, mean, color=colour, label=None if at else kind)

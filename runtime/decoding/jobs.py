@@ -38,7 +38,7 @@ class Calibrate:
         found = model.assessment
         targets = sum(int(example.is_target.sum()) for example in self.examples)
         enough = found.verdict == "good" and found.maturity > _MATURE and targets >= _FEWEST_TARGETS
-        if self.current and outscores(self.current, model, self.examples):
+        if self.current and _outscores(self.current, model, self.examples):
             message = "The earlier calibration did better on these letters, and is kept."
             return Trained(None, enough, message)
         return Trained(None if found.verdict == "none" else model, enough, found.sentence)
@@ -66,7 +66,7 @@ def attempt(job: Job) -> Trained:
         return Trained(None, False, str(error))
 
 
-def outscores(old: Model, new: Model, examples: Sequence[Example]) -> bool:
+def _outscores(old: Model, new: Model, examples: Sequence[Example]) -> bool:
     """Whether `old` does better on the examples than `new`, trained on them, did when left out."""
     if old.features != new.features or montage_difference(old.montage, new.montage):
         return False

@@ -18,7 +18,7 @@ class Lesson:
     counts: tuple[Counts, ...]
     limits_uv: Floats  # (2, channels), for winsorizing
     is_target: Mask
-    noise: Floats  # as in Finding
+    noise: Floats  # as in Inspection
     to_targets_s: Floats  # (epochs, target flashes): from each to each, rejected targets included
 
     @property
@@ -34,17 +34,17 @@ def lessons_of(
     lessons = []
     for example in examples:
         noise = {
-            index: finding.noise
-            for index, finding in enumerate(map(screen.inspect, example.epochs))
-            if finding and not (whole and (finding.kept != screen.used).any())
+            index: inspection.noise
+            for index, inspection in enumerate(map(screen.inspect, example.epochs))
+            if inspection and not (whole and (inspection.kept != screen.used).any())
         }
-        if fit := list(noise):
+        if kept := list(noise):
             is_target = example.is_target
             onsets_s = np.array([epoch.onset_s for epoch in example.epochs])
-            counts = tuple(example.epochs[index].counts for index in fit)
-            apart_s = onsets_s[fit, None] - onsets_s[is_target]
+            counts = tuple(example.epochs[index].counts for index in kept)
+            apart_s = onsets_s[kept, None] - onsets_s[is_target]
             levels = np.array(list(noise.values()))
-            lessons.append(Lesson(counts, limits_uv, is_target[fit], levels, apart_s))
+            lessons.append(Lesson(counts, limits_uv, is_target[kept], levels, apart_s))
     return lessons
 
 

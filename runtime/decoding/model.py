@@ -46,12 +46,12 @@ class Model:
 
     def judge(self, epoch: Epoch) -> Evidence | None:
         """None if the epoch is rejected."""
-        if (finding := self.screen.inspect(epoch)) is None:
+        if (inspection := self.screen.inspect(epoch)) is None:
             return None
-        scorer, share = self._scorer_for(finding.kept.tobytes())
-        noise = finding.noise if self.moments else 1
+        scorer, share = self._scorer_for(inspection.kept.tobytes())
+        noise = inspection.noise if self.moments else 1
         z, separation = self.scale.standardize(scorer.score(epoch.counts), noise, share)
-        return Evidence(z, separation, epoch.onset_s, self.scale.echo, finding.spoilt)
+        return Evidence(z, separation, epoch.onset_s, self.scale.echo, inspection.spoilt)
 
     def require_fit(self, montage: Montage) -> None:
         if difference := montage_difference(self.montage, montage):
@@ -69,13 +69,13 @@ class Model:
 
 
 def _make_scorer(
-    whole: Discriminant, moments: Moments | None, limits_uv: Floats, kept: bytes
+    whole: Discriminant, moments: Moments | None, limits_uv: Floats, kept_bytes: bytes
 ) -> tuple[Scorer, float]:
     """The best scorer on the channels kept, and the share of the separation that it retains."""
-    refit = fit_toeplitz(moments, np.frombuffer(kept, np.bool_)) if moments and 0 in kept else whole
-    return Scorer(refit.weights, refit.bias, *limits_uv), min(
-        1, refit.separation / whole.separation
-    )
+    kept = np.frombuffer(kept_bytes, np.bool_)  # it came as bytes, which the cache can hash
+    refit = fit_toeplitz(moments, kept) if moments and not kept.all() else whole
+    share = min(1, refit.separation / whole.separation)
+    return Scorer(refit.weights, refit.bias, *limits_uv), share
 
 
 def montage_difference(wanted: Montage, given: Montage) -> str:

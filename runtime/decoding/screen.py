@@ -19,7 +19,7 @@ _REWEIGHTINGS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Inspection:
     kept: Mask  # (channels,)
     noise: float  # the power of those channels, whitened; 1 is the calibration's median
     spoilt: bool  # it is loud, or a channel was wild
@@ -30,7 +30,7 @@ class Screen:
     used: Mask  # (channels,): those that worked during calibration
     precision: Floats  # (channels, channels): the inverse of their usual covariance, in µV⁻²
 
-    def inspect(self, epoch: Epoch) -> Finding | None:
+    def inspect(self, epoch: Epoch) -> Inspection | None:
         """None if the epoch is beyond use.
 
         A channel is wild when the others cannot explain it, as after an electrode's pop.
@@ -50,7 +50,7 @@ class Screen:
             if power[worst] < _WILD * len(epoch_uv):
                 noise = float(np.vdot(unexplained * kept, epoch_uv)) / (count * len(epoch_uv))
                 spoilt = bool(noise > _LOUD or count < alive)
-                return Finding(kept, noise, spoilt) if 1 / _WILD < noise < _WILD else None
+                return Inspection(kept, noise, spoilt) if 1 / _WILD < noise < _WILD else None
             kept[worst], precision = False, _without(precision, worst)
         return None
 

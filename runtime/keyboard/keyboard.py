@@ -9,7 +9,6 @@ from facespell.firmware_bridge.links.entries import Call, Entry, Finish, Say
 from facespell.runtime.keyboard.draft import Draft, Editor, edits_between, split_overflow
 from facespell.runtime.keyboard.keys import BACK, DELETE, UNDO, Action, Binding
 from facespell.runtime.keyboard.layout import Layout
-from facespell.runtime.keyboard.lessons import Lessons
 from facespell.runtime.keyboard.pages import Page, fill, question_page, sleeping_page
 from facespell.runtime.keyboard.prior import (
     Doubt,
@@ -19,6 +18,7 @@ from facespell.runtime.keyboard.prior import (
     text_odds,
     weigh,
 )
+from facespell.runtime.keyboard.settling import Settling
 from facespell.runtime.language.predictor import Predictor
 from facespell.runtime.language.words import split_last_word
 
@@ -55,7 +55,7 @@ class Keyboard:
         self._steps: deque[_Step] = deque(maxlen=UNDO_STEPS)
         self._doubt = Doubt()
         self._last: Binding | None = None
-        self._lessons = Lessons(text)
+        self._settling = Settling(text)
         self._learned: list[str] = []
         self._page: Page | None = None
         self.use_predictor(predictor)
@@ -84,7 +84,7 @@ class Keyboard:
         self.corrected, self._doubt = False, Doubt()
         entries = self._answer(binding) if self.asking else self._act(binding, chance)
         self._last, self._page = binding, None
-        self._learn(self._lessons.review(self.text))
+        self._learn(self._settling.review(self.text))
         return entries
 
     def preview(self, binding: Binding) -> Draft:
@@ -106,7 +106,7 @@ class Keyboard:
         """Nothing was chosen: a confirmation lapses, and finished text stands as it is."""
         if self.asking:
             self._go_home()
-        self._learn(self._lessons.review(self.text, resting=True))
+        self._learn(self._settling.review(self.text, resting=True))
 
     def take_learned(self) -> list[str]:
         """Text to store, which the predictor already knows."""
@@ -167,7 +167,7 @@ class Keyboard:
             new = replace(new, text=rest)
             entries = [*edits_between(old.text, sent), Finish(), *edits_between("", rest)]
         if sent:
-            self._learn(self._lessons.send(sent))
+            self._learn(self._settling.send(sent))
         self._doubt = doubt_after(binding, chance, old.text, new.text)
         self._steps.append(_Step(old, binding, self._doubt, bool(sent)))
         self.draft = new
@@ -181,7 +181,7 @@ class Keyboard:
             return []
         step = self._steps.pop()
         if step.sent:
-            self._lessons.unsend(step.before.text)
+            self._settling.unsend(step.before.text)
         self.corrected = self._last == step.binding
         # Either this press was the mistake, or the step before that one may be wrong as well.
         earlier = self._steps[-1].doubt if self._steps else Doubt()

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from facespell.runtime.analysis.erp import Erp, Moments, signed_r_squared
+from facespell.runtime.analysis.erp import Average, Erp, signed_r_squared
 from tests.runtime.analysis.synthetic import RATE_HZ, recording
 
 
@@ -18,7 +18,7 @@ def test_signed_r_squared_is_the_squared_correlation_with_the_class():
     epochs = (
         np.random.default_rng(0).normal(size=(60, 1, 2)) + np.outer(is_target, [1, -1])[:, None]
     )
-    other, target = kinds = Moments.zero(1, 2), Moments.zero(1, 2)
+    other, target = kinds = Average.zero(1, 2), Average.zero(1, 2)
     for epoch, kind in zip(epochs, is_target.tolist(), strict=True):
         kinds[kind].add(epoch, np.ones(2, bool))
     r = np.corrcoef(is_target, epochs[:, 0].T)[0, 1:]

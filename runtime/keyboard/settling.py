@@ -5,7 +5,7 @@ from facespell.runtime.language.words import sentences
 _SETTLED_CHARACTERS = 10  # typed after a sentence
 
 
-class Lessons:
+class Settling:
     def __init__(self, text: str) -> None:
         self._sent = ""  # not learned yet, because Send itself may have been the mistake
         self._taught = set(sentences(text)[:-1])  # of the current message
