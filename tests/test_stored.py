@@ -31,8 +31,8 @@ def test_the_speller_goes_on_where_it_was_and_delivers_what_was_waiting(state):
         assert bedside.model.adapted
         assert bedside.options.latency_s == 0.004
         assert rig.run(rig.want("thank you"), 600)
-        eventually(lambda: receiver.text.endswith("Good night.\nThank you "))
-        assert receiver.text.startswith("My zebra is called quentin.\n")
+        eventually(lambda: receiver.text.endswith("Good night. \nThank you "))
+        assert receiver.text.startswith("My zebra is called quentin. \n")
 
 
 def test_the_words_face_recording_and_calibrated_model_open(state):
