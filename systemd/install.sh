@@ -68,8 +68,9 @@ install_packages() {
         return
     fi
     say "Installing system packages"
+    # A daemon that a package starts must not inherit the lock.
     { apt-get -q update &&
-        DEBIAN_FRONTEND=noninteractive apt-get -q install --yes --no-install-recommends "$@"; } ||
+        DEBIAN_FRONTEND=noninteractive apt-get -q install --yes --no-install-recommends "$@"; } 9>&- ||
         fail "The packages could not be installed; check the network, the clock and the disk."
 }
 
@@ -177,7 +178,7 @@ switch_release() {
     else
         activate "$release"
         if is_booted && ! is_tty1_in_use; then
-            systemctl try-restart bluetooth
+            systemctl try-restart bluetooth || true
             stays_up || true
         fi
     fi
