@@ -48,18 +48,6 @@ class DisplaySettings:
                 raise ValueError(f"{name} is {side}, but must be {limits}")
 
 
-def has_screen() -> bool:
-    """Whether there is a screen that this process could draw on."""
-    if pygame.display.get_init():
-        return pygame.display.get_driver() not in _BLIND_DRIVERS
-    try:
-        _start_video(headless=False)
-    except DisplayError:
-        return False
-    pygame.display.quit()
-    return True
-
-
 def open_panel(
     settings: DisplaySettings, *, headless: bool = False, photos: Mapping[str, Path] = NO_PHOTOS
 ) -> Panel:

@@ -21,11 +21,13 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def add_state(parser: ArgumentParser) -> None:
+def add_state(
+    parser: ArgumentParser, purpose: str = "where the model, text and recordings are kept"
+) -> None:
     parser.add_argument(
         "--state",
         type=lambda given: StateFolder(Path(given)),
         default=StateFolder.default(),
         metavar="DIR",
-        help="where the model, text and recordings are kept (default: %(default)s)",
+        help=f"{purpose} (default: %(default)s)",
     )

@@ -1,24 +1,24 @@
 """Watch a simulated person calibrate and type, with no hardware."""
 
-import shutil
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TextIO
 
 from facespell.display.panel import Panel
+from facespell.display.scene import DisplayError
 from facespell.display.virtual import Glass, RealClock, VirtualClock, VirtualPanel
-from facespell.display.window import has_screen, open_panel
+from facespell.display.window import open_panel
 from facespell.runtime.cli.command import Outcome, add_state, tell
 from facespell.runtime.cli.spelling_options import add_spelling_options, with_options
 from facespell.runtime.errors import UserError
 from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT
 from facespell.runtime.keyboard.typist import typable
-from facespell.runtime.service.config import Config, RecordingSettings
+from facespell.runtime.service.config import LARGEST_CAP_MB, Config, RecordingSettings
 from facespell.runtime.service.daemon import photos, require_photo
 from facespell.runtime.service.setup import Setup, make_setup
 from facespell.runtime.simulation.demo import Mirror, Typed, calibrate, type_text
@@ -35,13 +35,13 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="default: %(default)s")
     parser.add_argument("--record", type=Path, metavar="DIR", help="keep the recordings here")
     add_spelling_options(parser)
-    add_state(parser)
+    add_state(parser, "where to find an imported photograph")
 
 
 def run(arguments: Namespace) -> Outcome:
     if arguments.seed < 0:
         raise UserError("The seed must be 0 or more.")
-    config = Config(recording=RecordingSettings(enabled=arguments.record is not None))
+    config = Config(recording=RecordingSettings(arguments.record is not None, LARGEST_CAP_MB))
     setup = make_setup(with_options(config, arguments))
     text = _wanted(setup, arguments.text)
     try:
@@ -50,10 +50,15 @@ def run(arguments: Namespace) -> Outcome:
         tell(f"{error} The drawn face stands in.")
     with ExitStack() as stack:
         scratch = StateFolder(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        if arguments.record:
+            arguments.record.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=arguments.record).close()  # refused now, not after the demo
+            scratch.recordings.symlink_to(arguments.record.resolve())
         window = None
-        if not arguments.headless and has_screen():
-            window = open_panel(config.display, photos=photos(setup.preset, arguments.state))
-            stack.enter_context(closing(window))
+        if not arguments.headless:
+            with suppress(DisplayError):  # no screen: the terminal will do
+                window = open_panel(config.display, photos=photos(setup.preset, arguments.state))
+                stack.enter_context(closing(window))
         tell("A simulated person is calibrating, speeded up…")
         mirror = Mirror(window) if window else None
         verdict, calibration_s = calibrate(setup, scratch, arguments.seed, mirror)
@@ -64,8 +69,6 @@ def run(arguments: Namespace) -> Outcome:
         typed = type_text(
             setup, scratch, seed, panel, text, copy=arguments.copy, fast=arguments.fast
         )
-        if arguments.record:
-            shutil.copytree(scratch.recordings, arguments.record, dirs_exist_ok=True)
     facts = {"wanted": text, "preset": setup.preset.name, "calibration_s": calibration_s}
     return _outcome(typed, facts | {"simulated": True})
 
@@ -100,4 +103,6 @@ def _outcome(typed: Typed, facts: dict[str, object]) -> Outcome:
         return Outcome(summary, facts | asdict(typed.copied) | {"text": typed.copied.typed})
     speed = 60 * len(typed.text) / typed.seconds
     summary = f"The serial link received: {typed.text}\nSimulated: {speed:.1f} characters a minute."
+    if typed.text.lower() != str(facts["wanted"]).lower():
+        summary += " Mistakes stay where a keyboard cannot take them back."
     return Outcome(summary, facts | {"text": typed.text, "typing_s": typed.seconds})

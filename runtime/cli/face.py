@@ -6,7 +6,7 @@ The person should face the camera. If the crop is off, run it again with the opt
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Literal
 
@@ -15,8 +15,8 @@ from facespell.display.photo.finding import find_head, guess_head
 from facespell.display.photo.reading import read_photo
 from facespell.display.scene import DisplayError, Grid, Key, Scene, Stimulus
 from facespell.display.snapshot import require_png
-from facespell.display.window import DisplaySettings, has_screen, open_panel
-from facespell.runtime.cli.command import Outcome, add_state, tell
+from facespell.display.window import DisplaySettings, open_panel
+from facespell.runtime.cli.command import Outcome, add_state
 from facespell.runtime.errors import UserError
 from facespell.runtime.storage.atomic import PRIVATE_FOLDER, replace_file
 
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> Outcome:
     stored.parent.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
     replace_file(out, png_bytes(side_by_side(photo, head, face)))
     replace_file(stored, png_bytes(face))
-    if not (arguments.no_window or arguments.json) and has_screen():
+    if not (arguments.no_window or arguments.json):
         _show(arguments.which, stored)
     lines = [
         f"Stored the face for the preset {arguments.which}-face; see how it came out in {out}.",
@@ -95,16 +95,16 @@ def _show(which: Literal["self", "famous"], stored: Path) -> None:
         grid=Grid(1, 1, (Key(" ", 0, 0),)),
         stimulus=Stimulus(tint="natural", transparency=0, photo=which),
     )
-    try:
-        with closing(open_panel(DisplaySettings(), photos={which: stored})) as panel:
-            panel.compose(scene)
-            panel.light(frozenset({0}))
-            panel.flip()
-            until_s = panel.now() + _SHOWN_S
-            while panel.now() < until_s and not panel.poll():
-                panel.sleep(0.05)
-    except DisplayError as error:  # the face is stored all the same
-        tell(str(error))
+    with (
+        suppress(DisplayError),  # with no screen free, there is still the picture file
+        closing(open_panel(DisplaySettings(), photos={which: stored})) as panel,
+    ):
+        panel.compose(scene)
+        panel.light(frozenset({0}))
+        panel.flip()
+        until_s = panel.now() + _SHOWN_S
+        while panel.now() < until_s and not panel.poll():
+            panel.sleep(0.05)
 
 
 def _number(low: float, high: float) -> Callable[[str], float]:

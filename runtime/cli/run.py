@@ -29,7 +29,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--link", action="append", metavar="L", help="where text goes, as in serial:/dev/ttyAMA0"
     )
-    parser.add_argument("--model", type=Path, metavar="FILE", help="take up a model from `train`")
+    parser.add_argument(
+        "--model", type=Path, metavar="FILE", help="make this model from `train` the calibration"
+    )
     parser.add_argument("--copy", metavar="TEXT", help="cue this text, report the result and stop")
     add_spelling_options(parser)
 
@@ -42,6 +44,11 @@ def run(arguments: Namespace) -> Outcome:
     os.umask(0o007)
     setup = _setup(arguments)
     model = load_model(arguments.model) if arguments.model else None
+    if model and model.preset != setup.preset.name:
+        raise UserError(
+            f"{arguments.model} is a model for {model.preset}; run with --preset {model.preset}, "
+            f"or train with --preset {setup.preset.name}."
+        )
     with open_daemon(
         setup, arguments.state, headless=arguments.headless, copy=arguments.copy
     ) as engine:

@@ -17,6 +17,7 @@ from facespell.runtime.decoding.preparation import Repeats, arranged_like, mains
 from facespell.runtime.decoding.training import train
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Features
+from facespell.runtime.recordings.names import EVENTS_ENDINGS, SIGNAL_ENDINGS
 from facespell.runtime.recordings.read import read_recording
 
 
@@ -67,8 +68,9 @@ def run(arguments: Namespace) -> Outcome:
 def _check_destination(path: Path, recordings: list[Path]) -> None:
     if not path.parent.is_dir() or (path.exists() and not path.is_file()):
         raise UserError(f"A model cannot be written to {path}; name a file in an existing folder.")
-    if path.exists() and any(each.exists() and path.samefile(each) for each in recordings):
-        raise UserError(f"{path} is one of the recordings; give the model a name of its own.")
+    named = path.exists() and any(each.exists() and path.samefile(each) for each in recordings)
+    if named or path.name.lower().endswith((*SIGNAL_ENDINGS, *EVENTS_ENDINGS, ".dat", "_eeg.json")):
+        raise UserError(f"{path} is a name for one of the recordings; give the model its own.")
 
 
 def _gather(

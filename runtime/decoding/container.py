@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facespell.runtime.errors import UserError
-from facespell.runtime.storage.atomic import replace_file
 from facespell.runtime.storage.text import MIB, check_file
 
 T = TypeVar("T")
@@ -21,9 +20,9 @@ _HEADER = re.compile(rb"facespell model (\d{1,9})\n")
 _ARRAY_TYPES = {"f": "<f8", "b": "|b1"}
 
 
-def write_container(path: Path, content: object) -> None:
+def pack(content: object) -> bytes:
     body = msgspec.msgpack.encode(content, enc_hook=_pack_array)
-    replace_file(path, b"facespell model %d\n" % FORMAT + _checksum(body) + body)
+    return b"facespell model %d\n" % FORMAT + _checksum(body) + body
 
 
 def read_container(path: Path, kind: type[T]) -> T:

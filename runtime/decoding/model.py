@@ -12,7 +12,7 @@ from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.native import Scorer
 from facespell.runtime.decoding.arrays import Floats
 from facespell.runtime.decoding.assessment import Assessment
-from facespell.runtime.decoding.container import read_container, write_container
+from facespell.runtime.decoding.container import pack, read_container
 from facespell.runtime.decoding.discriminant import Discriminant
 from facespell.runtime.decoding.epochs import Epoch
 from facespell.runtime.decoding.evidence import Evidence
@@ -21,6 +21,7 @@ from facespell.runtime.decoding.screen import Screen
 from facespell.runtime.decoding.toeplitz import Moments, fit_toeplitz
 from facespell.runtime.errors import UserError
 from facespell.runtime.paradigms.preset import Features, Stop
+from facespell.runtime.storage.atomic import replace_file
 
 _CACHED_SCORERS = 64
 
@@ -84,14 +85,15 @@ def montage_difference(wanted: Montage, given: Montage) -> str:
         return f"a rate of {wanted.rate_hz:g} Hz, not {given.rate_hz:g} Hz"
     if len(wanted.channels) != len(given.channels):
         return f"{len(wanted.channels)} channels, not {len(given.channels)}"
-    for number, (ours, theirs) in enumerate(zip(wanted.channels, given.channels, strict=True), 1):
-        if ours.casefold() != theirs.casefold():
-            return f"other channels ({ours} as channel {number}, not {theirs})"
-    return ""
+    names = [name.casefold() for name in given.channels]
+    if missing := [name for name in wanted.channels if name.casefold() not in names]:
+        return f"other channels (there is no {missing[0]} among {', '.join(given.channels)})"
+    same_order = names == [name.casefold() for name in wanted.channels]
+    return "" if same_order else f"channels in another order ({', '.join(wanted.channels)})"
 
 
 def save_model(path: Path, model: Model) -> None:
-    write_container(path, model)
+    replace_file(path, pack(model))
 
 
 def load_model(path: Path) -> Model:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from facespell.runtime.decoding.container import pack
 from facespell.runtime.decoding.model import Model, load_model, save_model
 from facespell.runtime.errors import UserError
 from facespell.runtime.storage.atomic import PRIVATE_FOLDER, sync_folder
@@ -35,6 +36,8 @@ class ModelShelf:
         if model.adapted:
             save_model(self._adapted, model)
             return
+        if self._calibrated.exists() and self._calibrated.read_bytes() == pack(model):
+            return  # or it would push the previous model off the shelf
         if in_use := self.load()[0]:
             save_model(self._previous, in_use)
         self._adapted.unlink(missing_ok=True)

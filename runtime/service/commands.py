@@ -39,7 +39,9 @@ def _steer(engine: Engine, command: object) -> dict[str, Any]:
             speller.calibrate()
         case "roll-back":
             if (model := engine.keeper.shelf.roll_back()) is None:
-                raise UserError("The model is already as it was calibrated; calibrate it again.")
+                raise UserError(
+                    "Nothing has been learned since calibration, so there is nothing to undo."
+                )
             speller.go_back_to(model)
         case _:
             raise UserError("The speller does not know that command; restart it after an upgrade.")

@@ -11,6 +11,7 @@ from facespell.runtime.paradigms.preset import DEFAULT_PRESET, Pace, require_ran
 from facespell.runtime.storage.schema import convert, read_toml
 
 SYSTEM_CONFIG = Path("/etc/facespell/config.toml")
+LARGEST_CAP_MB = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class RecordingSettings:
     cap_mb: int = 2000
 
     def __post_init__(self) -> None:
-        require_range("cap_mb", self.cap_mb, 10, 1_000_000)
+        require_range("cap_mb", self.cap_mb, 10, LARGEST_CAP_MB)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from PIL import ImageGrab
 
 from facespell.display.presenter import Presenter
 from facespell.display.scene import Button, Closed, DisplayError, Flash, Scene, Shown
-from facespell.display.window import DisplaySettings, has_screen, open_panel
+from facespell.display.window import DisplaySettings, open_panel
 from tests.display.portraits import portrait
 from tests.display.test_painter import MATRIX, paint
 from tests.support import facespell
@@ -58,7 +58,6 @@ def test_the_screen_shows_the_scene_then_the_flash_then_the_scene(xvfb, fullscre
 
 
 def test_real_keys_and_clicks_reach_the_presenter(xvfb):
-    assert has_screen()
     with closing(open_panel(DisplaySettings(width=800, height=480))) as panel:
         presenter = Presenter(panel)
         step_until(presenter, lambda: presenter.timing.frames)
@@ -85,7 +84,6 @@ def test_an_imported_face_is_shown_in_a_window(xvfb, tmp_path, monkeypatch):
 @pytest.mark.parametrize("driver", ["dummy", "offscreen", "nonsense"])
 def test_no_screen_is_an_error_and_not_a_blind_run(driver, monkeypatch):
     monkeypatch.setenv("SDL_VIDEODRIVER", driver)
-    assert not has_screen()
     with pytest.raises(DisplayError, match=r"no screen.*--headless"):
         open_panel(DisplaySettings())
 

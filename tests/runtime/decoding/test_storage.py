@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from facespell.runtime.decoding.container import LIMIT_BYTES, write_container
+from facespell.runtime.decoding.container import LIMIT_BYTES, pack
 from facespell.runtime.decoding.model import load_model, save_model
 from facespell.runtime.decoding.shelf import ModelShelf
 from facespell.runtime.errors import UserError
@@ -50,7 +50,7 @@ def test_a_bad_file_is_named(model, tmp_path, spoil, words):
 
 
 def test_a_sound_file_of_something_else_is_refused(tmp_path):
-    write_container(tmp_path / "model", {"preset": 3})
+    (tmp_path / "model").write_bytes(pack({"preset": 3}))
     with pytest.raises(UserError, match="damaged"):
         load_model(tmp_path / "model")
 

@@ -89,7 +89,7 @@ def test_bad_requests_get_an_error_and_a_silent_client_holds_up_nobody(state):
                 client.sendall(request)
                 assert client.recv(1000).startswith(b'{"error"')
         assert "No link uses Bluetooth" in facespell("pair", "--state", state).err
-        assert "already as it was" in facespell("calibrate", "--undo", "--state", state).err
+        assert "nothing to undo" in facespell("calibrate", "--undo", "--state", state).err
         assert running.ask("status")["preset"] == "everyday"
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from facespell.firmware_bridge.links.outbox import Outbox
 from facespell.firmware_bridge.links.settings import LinkSettings
+from facespell.runtime.decoding.model import load_model
 from facespell.runtime.errors import UserError
 from facespell.runtime.service.commands import handle
 from facespell.runtime.simulation import brain
@@ -99,7 +100,7 @@ def test_a_failed_calibration_keeps_the_model_and_a_corrupt_model_falls_back(cal
     with simulated(calibrated, calibration={"runs": 1, "trials": 3}) as rig:
         rig.person.see = lambda scene, shown: None
         assert not calibrates(rig)
-        rig.engine.keeper.shelf.store(rig.engine.speller.bedside.model)
+        rig.engine.keeper.shelf.store(replace(rig.engine.speller.bedside.model, mains_hz=60))
     newest = calibrated.models / "everyday/calibrated.model"
     newest.write_bytes(newest.read_bytes()[:1000])
     with simulated(calibrated) as rig:
@@ -156,6 +157,17 @@ def test_a_model_for_other_channels_is_refused_and_displaces_nothing(calibrated)
         with pytest.raises(UserError, match="256 Hz, not 250 Hz"):
             rig.run(lambda: False, 1)
     assert path.read_bytes() == before
+
+
+def test_a_model_offered_at_every_start_leaves_the_previous_one_alone(calibrated):
+    folder = calibrated.models / "everyday"
+    before = (folder / "calibrated.model").read_bytes()
+    offered = replace(load_model(folder / "calibrated.model"), mains_hz=60)
+    for _ in range(2):
+        with simulated(calibrated) as rig:
+            rig.engine.speller.offer(offered)
+            assert rig.run(lambda: rig.engine.speller.bedside.model is offered, 1)
+    assert (folder / "previous.model").read_bytes() == before
 
 
 def test_a_pause_during_the_verdict_does_not_store_the_model_twice(state):

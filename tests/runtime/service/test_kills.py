@@ -22,7 +22,7 @@ def type_until_killed(state, layout, seed, report):
             shown = glass.scene.text
             report.send(shown)
             bedside = rig.engine.speller.bedside
-            bedside.adopt(replace(bedside.model))
+            bedside.adopt(replace(bedside.model, mains_hz=110 - bedside.model.mains_hz))
 
     settings = {"layout": str(layout), "pace": "fast", "flashing": {"pause_s": 1}}
     with simulated(state, seed, watch, **settings) as rig:

@@ -62,3 +62,15 @@ def test_the_terminal_shows_the_text_and_the_lit_keys():
     screen(Glass(0, Scene(text="HI", grid=load_layout("matrix").grid), frozenset({1})))
     assert stream.getvalue().startswith("> HI_")
     assert stream.getvalue().count("\x1b[7m") == stream.getvalue().count("\x1b[7m   B   ") == 1
+
+
+def test_recordings_add_up_in_one_folder_and_name_the_keys_chosen(tmp_path):
+    for seed in (1, 2):
+        demo("--text", "hi", "--seed", seed, "--record", tmp_path)
+    calibrations = sorted(tmp_path.glob("*calibration*.bdf"))
+    assert len(calibrations) == 2
+    events = next(tmp_path.glob("*_events.tsv"))
+    assert facespell("train", calibrations[0], "--model", events).code == 1
+    assert facespell("train", *calibrations, "--model", tmp_path / "model").code == 0
+    replayed = facespell("evaluate", calibrations[0], "--model", tmp_path / "model", "--json").json
+    assert all(each["symbol"] for each in replayed["selections"] if each["chosen"] is not None)
