@@ -93,12 +93,18 @@ def _foreground(colours: Plane, cover: Plane, radius: Plane) -> Plane:
     )
     background = (around > 8 * within + 0.002)[bins]
     hues = (colours + 10) / (colours + 10).sum(axis=2, keepdims=True)
-    unlike_skin = np.abs(hues - np.median(hues[radius < _CORE], axis=0)).sum(axis=2) > 0.25
+    shift = hues - np.median(hues[radius < _CORE], axis=0)
+    unlike_skin = (np.abs(shift).sum(axis=2) > 0.25) & (
+        shift[..., 0] < 0
+    )  # lips and folds are redder
     below_hair = slice(len(radius) // 2, None)
     background[below_hair] |= unlike_skin[below_hair]
     background = (background & (radius > _CORE)) | (radius > 1)
     blurred = Image.fromarray(255 * background.astype(np.uint8)).filter(ImageFilter.GaussianBlur(5))
-    return np.asarray(((0.4 - np.asarray(blurred) / 255) * 4).clip(0, 1))
+    kept = ((0.4 - np.asarray(blurred) / 255) * 4).clip(0, 1)
+    # A face has no holes: what has face to its left and to its right stays.
+    from_left, from_right = (np.maximum.accumulate(each, axis=1) for each in (kept, kept[:, ::-1]))
+    return np.asarray(np.minimum(from_left, from_right[:, ::-1]))
 
 
 def _evened(colours: Plane, core: NDArray[np.bool_]) -> Plane:
