@@ -59,15 +59,15 @@ def _evidence(findings: Findings) -> list[str]:
         f"{f'With {shown}, the' if shown else 'The'} speller picked the right one of {curve.cells} "
         f"keys in {findings.accuracy * count:.0f} of {count} tries that it had not learned from."
     ]
-    if findings.grade in ("good", "usable"):
-        sentences.append(
-            f"At its most efficient, a choice takes about {curve.seconds[findings.best]:.0f} "
-            f"seconds and is right {curve.accuracy[findings.best]:.0%} of the time."
-        )
     if count < _FEW_SELECTIONS:
         low, high = accuracy_interval(findings.accuracy, count)
         sentences.append(
             f"With so few tries, the true share could be anywhere from {low:.0%} to {high:.0%}."
+        )
+    if findings.grade in ("good", "usable"):
+        sentences.append(
+            f"At its most efficient, a choice takes about {curve.seconds[findings.best]:.0f} "
+            f"seconds and is right {curve.accuracy[findings.best]:.0%} of the time."
         )
     if findings.rejected > _MUCH_REJECTED:
         sentences.append(

@@ -39,7 +39,9 @@ def run(arguments: Namespace) -> Outcome:
     if arguments.impedance:
         amplifier.require_no_speller(arguments.state)
         return _outcome(_of_impedance(amplifier.chosen_config(arguments)))
-    if (status := amplifier.speller_status(arguments.state)) is not None:
+    if arguments.source:
+        amplifier.require_no_speller(arguments.state)
+    elif (status := amplifier.speller_status(arguments.state)) is not None:
         return _outcome(_of_speller(status))
     return _outcome(_of_amplifier(amplifier.chosen_config(arguments)))
 

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import get_args
 
-from facespell.runtime.cli.command import Outcome
+from facespell.runtime.cli.command import Outcome, tell
 from facespell.runtime.decoding.model import Model, load_model, montage_difference
-from facespell.runtime.decoding.preparation import arranged_like
+from facespell.runtime.decoding.preparation import arranged_like, mains_of
 from facespell.runtime.decoding.replay import Replayed, replay
 from facespell.runtime.decoding.stopping import StopRule, make_rule
 from facespell.runtime.decoding.tally import Tally
@@ -39,6 +39,7 @@ def run(arguments: Namespace) -> Outcome:
     model = load_model(arguments.model)
     rule, tally = _rule(model, arguments.pace), Tally()
     rows: list[_Row] = []
+    one_page = True
     scores: list[float | None] = []
     for path in arguments.recordings:
         recording = arranged_like(read_recording(path), model.montage)
@@ -47,11 +48,14 @@ def run(arguments: Namespace) -> Outcome:
                 f"{path} does not fit the model, which is for {difference}; "
                 "train a model on recordings like it."
             )
+        one_page &= bool(recording.symbols)
+        _warn_of_mains(path, recording, model)
         results = replay(recording, model, rule)
         tally.add(recording.selections, results)
         rows += [_row(recording, *pair) for pair in zip(recording.selections, results, strict=True)]
         scores += [each.score if each else None for result in results for each in result.evidence]
-    symbols = [row.symbol for row in rows if row.symbol is not None]
+    # Where the pages change, the keys are words and commands, which do not join up into a text.
+    symbols = [row.symbol for row in rows if row.symbol is not None and one_page]
     data = {
         "scores": scores,
         "selections": [asdict(row) for row in rows],
@@ -74,9 +78,15 @@ def _rule(model: Model, pace: Pace | None) -> StopRule:
     return make_rule(replace(model.stop, pace=pace or model.stop.pace))
 
 
+def _warn_of_mains(path: Path, recording: Recording, model: Model) -> None:
+    if (heard_hz := mains_of(recording, otherwise_hz=model.mains_hz)) != model.mains_hz:
+        tell(f"{path} hums at {heard_hz} Hz, unlike the model; train with --mains {heard_hz}.")
+
+
 def _row(recording: Recording, selection: Selection, result: Replayed) -> _Row:
     cell, confidence = result.decision.cell, result.decision.confidence
-    symbol = recording.symbols[cell] if cell is not None and recording.symbols else None
+    symbols = selection.symbols or recording.symbols
+    symbol = symbols[cell] if cell is not None and cell < len(symbols) else None
     return _Row(recording.name, cell, symbol, result.decision.flashes, confidence, selection.target)
 
 
@@ -89,6 +99,8 @@ def _line(number: int, row: _Row) -> str:
 
 def _summary(tally: Tally, scores: list[float | None]) -> list[str]:
     lines = [f"Rejected {scores.count(None)} of {len(scores)} flashes."]
+    if scores.count(None) > len(scores) / 2:
+        lines[0] += " The signal is unlike the calibration's; check its units, gain and electrodes."
     if tally.accuracy is not None:
         auc = "" if tally.auc is None else f"; AUC {tally.auc:.3f}"
         counts = f"{tally.right} right, {tally.wrong} wrong, {tally.none} not chosen"

@@ -6,20 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from facespell.firmware_bridge.amplifiers.signal import Montage
+from facespell.firmware_bridge.amplifiers.signal import MAINS_HZ, Montage
 from facespell.runtime.quality.faults import Examiner
 from facespell.runtime.recordings.recording import Recording
 
 _LISTEN_S = 60
 
 
-def mains_of(recording: Recording) -> int:
-    """The frequency that hums in most of its first seconds; 50 if neither does."""
+def mains_of(recording: Recording, otherwise_hz: int = 50) -> int:
+    """The frequency that hums in most of its first seconds."""
     examiner = Examiner(recording.montage.rate_hz)
     seconds = min(_LISTEN_S, len(recording.eeg_uv) // examiner.samples)
     parts = (recording.eeg_uv[n * examiner.samples :][: examiner.samples] for n in range(seconds))
     heard = Counter(examiner.examine(part).mains for part in parts)
-    return 60 if heard[60] > max(heard[50], seconds / 4) else 50
+    loudest = max(MAINS_HZ, key=heard.__getitem__)
+    return loudest if heard[loudest] > seconds / 4 else otherwise_hz
 
 
 def arranged_like(recording: Recording, montage: Montage) -> Recording:

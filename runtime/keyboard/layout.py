@@ -104,7 +104,7 @@ class _LayoutFile:
 def load_layout(name_or_path: str | Path) -> Layout:
     path = _find(str(name_or_path))
     table = read_toml(path)
-    if table.pop("version", 1) != 1:
+    if table.pop("version", 1) not in (1, "1"):
         raise UserError(f"{path} is not a layout of version 1; update facespell to use it.")
     file = convert(table, _LayoutFile, str(path))
     try:

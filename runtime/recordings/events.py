@@ -54,11 +54,12 @@ def read_events(path: Path, rate_hz: float, samples: int, *, own: bool) -> Event
     selections = collector.selections()
     lit = frozenset().union(*collector.groups.values())
     targets = {each.target for each in selections if isinstance(each.target, int)}
-    cell_count = max([0, *(cell + 1 for cell in lit | targets), *map(len, collector.pages)])
+    pages = set(collector.pages.values())
+    cell_count = max([0, *(cell + 1 for cell in lit | targets), *map(len, pages)])
     collector.check_pairs(cell_count)
     if not own:
         _check_sense(path, selections, targets - lit, rate_hz)
-    symbols = collector.pages.pop() if len(collector.pages) == 1 else ()
+    symbols = pages.pop() if len(pages) == 1 else ()
     boundaries = tuple(sorted(each for each in collector.boundaries if 0 < each < samples))
     return Events(selections, boundaries, cell_count, symbols if len(symbols) == cell_count else ())
 
@@ -71,7 +72,7 @@ class _Collector:
     flashes: dict[int, list[FlashEvent]] = field(default_factory=dict)
     targets: dict[int, Target] = field(default_factory=dict)
     boundaries: set[int] = field(default_factory=set)
-    pages: set[tuple[str, ...]] = field(default_factory=set)
+    pages: dict[int, tuple[str, ...]] = field(default_factory=dict)
     groups: dict[str, frozenset[int]] = field(default_factory=dict)  # each is parsed and held once
     pairs: list[Row] = field(default_factory=list)  # cells that look like a decimal number
     decimal_comma: bool = False
@@ -98,7 +99,7 @@ class _Collector:
         duration_s = _seconds(row, "duration") if row["duration"] else 0.0
         self.flashes.setdefault(number, []).append(FlashEvent(sample, duration_s, self._cells(row)))
         if page := _symbols(row):
-            self.pages.add(page)
+            self.pages[number] = page
 
     def _cells(self, row: Row) -> frozenset[int]:
         text = row["cells"]
@@ -126,7 +127,11 @@ class _Collector:
 
     def selections(self) -> tuple[Selection, ...]:
         found = (
-            Selection(tuple(sorted(flashes, key=lambda flash: flash.sample)), self.targets[number])
+            Selection(
+                tuple(sorted(flashes, key=lambda flash: flash.sample)),
+                self.targets[number],
+                self.pages.get(number, ()),
+            )
             for number, flashes in self.flashes.items()
         )
         return tuple(sorted(found, key=lambda selection: selection.flashes[0].sample))

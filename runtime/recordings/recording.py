@@ -1,6 +1,6 @@
 """A speller recording in memory, whatever file it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,7 @@ class FlashEvent:
 class Selection:
     flashes: tuple[FlashEvent, ...]  # in order of onset
     target: Target
+    symbols: tuple[str, ...] = field(default=(), compare=False)  # of its own page, where known
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,5 +33,5 @@ class Recording:
     selections: tuple[Selection, ...]  # in order of onset
     cell_count: int
     boundaries: tuple[int, ...] = ()  # samples that do not continue from the one before
-    symbols: tuple[str, ...] = ()  # each cell's label, where the file tells
+    symbols: tuple[str, ...] = ()  # each cell's label, if all selections share one page
     preset: str | None = None  # what the person saw, where the file tells

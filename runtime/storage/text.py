@@ -18,7 +18,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_DOCUMENTS = {b"PK\x03\x04": "an office document", b"%PDF": "a PDF", b"{\\rtf": "rich text"}
+_DOCUMENTS = {
+    b"PK\x03\x04": "an office document",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"%PDF": "a PDF",
+    b"{\\rtf": "rich text",
+    b"\xff\xd8\xff": "a picture",
+    b"\x89PNG": "a picture",
+}
 
 
 def check_file(path: Path, limit_bytes: int) -> int:
@@ -41,7 +48,7 @@ def read_text(path: Path, limit_bytes: int) -> str:
     content = path.read_bytes()
     for magic, kind in _DOCUMENTS.items():
         if content.startswith(magic):
-            raise UserError(f"{path} is {kind}; save it as plain text.")
+            raise UserError(f"{path} is {kind}; use a plain text file.")
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError as error:
