@@ -7,6 +7,7 @@ from tests.vm.machine import CHECKOUT, PYTHON, wait_for
 from tests.vm.speller import CONFIG, STATE
 
 INSTALL = "sudo facespell/systemd/install.sh"
+INSTALL_LIMIT_S = 1800
 PI_CONFIG = "dtoverlay=vc4-kms-v3d\n\n[cm4]\notg_mode=1"
 PI_OPTIONS = "console=tty1 root=PARTUUID=1-02 rootwait"
 _DIGEST = f"cd {STATE}; sha256sum {CONFIG} models/*/* faces/*.png words/*"
@@ -97,7 +98,7 @@ def upgrades(speller):
     machine.write("/boot/firmware/cmdline.txt", f"console=serial0,115200 {PI_OPTIONS}\n")
     before, files, process = speller.status, machine.run(_DIGEST), speller.unit("MainPID")
     assert before["text"]
-    machine.run(f"{INSTALL} --usb-keyboard", user="carer")
+    machine.run(f"{INSTALL} --usb-keyboard", user="carer", limit_s=INSTALL_LIMIT_S)
     after = speller.status
     assert speller.unit("MainPID") != process
     assert (after["text"], after["model"]) == (before["text"], before["model"])
@@ -116,7 +117,7 @@ def survives_a_bad_upgrade(speller):
     files = "ls /opt/facespell/releases; cat /etc/systemd/system/facespell.service"
     before, text = machine.run(files), speller.status["text"]
     machine.run(f"cd {CHECKOUT}; sed -i 's/facespell run$/& --broken/' systemd/facespell.service")
-    code, output = machine.attempt(INSTALL, user="carer")
+    code, output = machine.attempt(INSTALL, user="carer", limit_s=INSTALL_LIMIT_S)
     assert code
     assert "the old one is back" in output, output
     assert machine.run(files) == before

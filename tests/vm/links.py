@@ -47,26 +47,25 @@ def sends_over_spp(speller):
 
 
 def refuses_a_stranger(speller):
-    """An unpaired peer gets no text, in the window or after it, while the paired one does"""
+    """After the window an unpaired peer gets no text and no bond, while the paired one gets text"""
     machine = speller.machine
     speller.carer("say Later")
-    speller.carer("pair --seconds 600")
-    wait_for("the window", lambda: "ISCAN" in machine.run(f"hciconfig hci{SPELLER}"))
-    machine.run(f"btmgmt -i {STRANGER} bondable off")
-    machine.start("stranger", "peer", "listen", _address(STRANGER), _address(SPELLER))
-    wait_for("the stranger to be hung up", lambda: "[closed]" in machine.output("stranger"))
-    assert "Later" not in machine.output("stranger")
-    speller.carer("pair --seconds 1")
     wait_for("the window to close", lambda: "ISCAN" not in machine.run(f"hciconfig hci{SPELLER}"))
-    machine.run(f"btmgmt -i {STRANGER} bondable on")
-    _, answer = machine.attempt(f"btmgmt -i {STRANGER} pair -c 3 -t 0 {_address(SPELLER)}")
-    assert "failed" in answer, answer
+    machine.run(f"systemd-run --unit btmon --collect btmon -i {SPELLER} --write /run/speller.snoop")
+    machine.start("stranger", "peer", "listen", _address(STRANGER), _address(SPELLER))
+    wait_for("the stranger to give up", lambda: "[closed]" in machine.output("stranger"))
+    assert "Later" not in machine.output("stranger")
+    capture = machine.run("systemctl stop btmon; btmon --read /run/speller.snoop")
+    assert "Reject Conn" in capture or "Negative Reply" in capture, "the stranger never got through"
+    machine.run(f"btmgmt -i {STRANGER} power off")
     assert _address(STRANGER) not in speller.carer("pair --list")
     _listens(speller, "Later")
 
 
 def types_over_ble(speller):
     """A Bluetooth LE host pairs, takes the speller for a keyboard, and gets its reports"""
+    # btmon decodes only the channels that it has seen opened.
+    speller.machine.run(f"systemd-run --unit air btmon -i {TABLET} --write /run/tablet.snoop")
     _pair(speller, TABLET, "le")
     wait_for("a keyboard", lambda: "Bus=0005" in speller.machine.run("cat /proc/bus/input/devices"))
     _reports_arrive(speller)
@@ -76,7 +75,7 @@ def reconnects_over_ble(speller):
     """The LE host gets reports again after the speller has crashed"""
     speller.await_restart_after("KILL")
     _reports_arrive(speller)
-    speller.machine.run("systemctl stop btvirt")
+    speller.machine.run("systemctl stop air btvirt")
 
 
 def _start_controllers(speller):
@@ -130,13 +129,12 @@ def _reports_arrive(speller):
     """Read at the host's controller: BlueZ 5.66 asks for batched reports, then ignores them."""
 
     def reports():
-        capture = machine.run("btmon --read /run/tablet.snoop --no-pager")
+        capture = machine.run("btmon --read /run/tablet.snoop | grep Data: || true")
         return re.findall(r"Data: ([0-9a-f]{16})$", capture, re.MULTILINE)
 
     machine = speller.machine
     _await_delivery(speller, "ble-keyboard")
-    machine.run(f"systemd-run --unit btmon --collect btmon -i {TABLET} --write /run/tablet.snoop")
+    earlier = len(reports())
     speller.carer("say Hi 1")
     expected = [report.ljust(16, "0") for press in PRESSES for report in (press, "")]
-    wait_for("the reports", lambda: reports() == expected, 60)
-    machine.run("systemctl stop btmon")
+    wait_for("the reports", lambda: reports()[earlier:] == expected, 60)

@@ -108,7 +108,7 @@ class Machine:
         """Whatever the guest has not written to its disk is lost."""
         self._running.close()
 
-    def attempt(self, command, *, user="root", feed=b"", limit_s=1800):
+    def attempt(self, command, *, user="root", feed=b"", limit_s=300):
         """The exit code, and all that it printed."""
         words = ["/bin/bash", "-ec", f"exec 2>&1; {command}"]
         if user != "root":
