@@ -2,6 +2,7 @@
 
 import os
 
+from tests.emulators import lsl
 from tests.vm.bedside import simulate_calibration
 from tests.vm.machine import wait_for
 from tests.vm.speller import CONFIG, STATE
@@ -24,17 +25,6 @@ to = "serial:/dev/ttyS0"
 [[link]]
 to = "serial:/dev/ttyS2"
 """
-LSL_ON_LOOPBACK = """
-[ports]
-IPv6 = disable
-[multicast]
-ResolveScope = machine
-MachineAddresses = {127.0.0.1}
-ListenAddress = 127.0.0.1
-Interfaces = {127.0.0.1}
-[lab]
-KnownPeers = {127.0.0.1}
-"""
 
 
 def reads_the_cyton(speller):
@@ -42,7 +32,7 @@ def reads_the_cyton(speller):
     machine = speller.machine
     model = simulate_calibration(machine.folder / "calibration")
     machine.write(f"{STATE}/models/everyday/{model.name}", model.read_bytes())
-    machine.write("/etc/lsl_api/lsl_api.cfg", LSL_ON_LOOPBACK)
+    machine.write("/etc/lsl_api/lsl_api.cfg", lsl.CONFIG)
     machine.write(CONFIG, SETTINGS)
     machine.shut_down()
     machine.boot(screen=SMALL_SCREEN)
