@@ -139,6 +139,8 @@ class Engine:
             self._mode = mode
             _log.info("Now %s.", mode)
             self.hub.announce(mode)
+            if mode in ("calibrating", "spelling", "copying"):
+                _log.info("Display %s.", self.devices.presenter.timing)
         scene = self.speller.scene
         notices = tuple(filter(None, self._notices(scene)))
         self.scene = replace(scene, sent=self.outbox.last_sent, notices=notices)
