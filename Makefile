@@ -20,7 +20,7 @@ lint: $(VENV)/installed-dev build/namespace
 	PYTHONPATH=build/namespace $(BIN)/lint-imports
 
 vm-test: $(VENV)/installed-dev
-	$(BIN)/python -m tests.vm $(ARGS)
+	$(BIN)/python -m tests.vm
 
 clean:
 	rm -rf $(VENV) build *.egg-info native/*.so

@@ -24,7 +24,7 @@ _TARGETS = {
 
 @dataclass(frozen=True)
 class LinkSettings:
-    to: str = "serial:/dev/ttyAMA0"
+    to: str = "serial:/dev/serial0"
     unit: Unit | None = None  # by letter; speech by message
     call_text: str = "Please come, I need help."
     # Serial and Bluetooth

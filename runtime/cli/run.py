@@ -27,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     add_state(parser)
     parser.add_argument("--source", metavar="S", help="the amplifier, as in cyton:/dev/ttyUSB0")
     parser.add_argument(
-        "--link", action="append", metavar="L", help="where text goes, as in serial:/dev/ttyAMA0"
+        "--link", action="append", metavar="L", help="where text goes, as in serial:/dev/serial0"
     )
     parser.add_argument(
         "--model", type=Path, metavar="FILE", help="make this model from `train` the calibration"
