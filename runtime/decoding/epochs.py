@@ -91,7 +91,8 @@ class Epocher:
         if forgotten or any(onset < gap < end for gap in self._gaps):
             return self._unusable(tag, onset)
         rows = np.arange(first + self._window.span % _STRETCHES, end)
-        raw_uv = self._raw_uv.take(rows, axis=0, mode="wrap").T.copy()
+        # Not mode="wrap", which subtracts in a loop and so slows down as the hours pass.
+        raw_uv = self._raw_uv.take(rows % len(self._raw_uv), axis=0).T.copy()
         stretches = raw_uv.reshape(self._channels, _STRETCHES, -1)
         moving = stretches.max(axis=2) > stretches.min(axis=2) + _FLAT_UV
         dead = ~(moving.all(axis=1) & np.isfinite(raw_uv).all(axis=1))
