@@ -5,7 +5,7 @@ its input ready in the layout and type that suit it; the kernel's time includes 
 float64. Contenders take turns, and each one's best CPU time counts.
 """
 
-import importlib.util
+import platform
 import shutil
 import subprocess
 import sys
@@ -120,9 +120,9 @@ def stream_scipy(flashes):
 def bulk(rounds):
     print("a whole recording", file=sys.stderr)
     eeg_uv = noise_uv(300)
-    peers = {"scipy": bulk_scipy, "brainflow": bulk_brainflow}
-    if importlib.util.find_spec("cmsisdsp"):  # it has no wheel for ARM
-        peers["cmsis"] = bulk_cmsis
+    peers = {"scipy": bulk_scipy}
+    if platform.machine() == "x86_64":  # neither has a wheel that runs on ARM
+        peers |= {"brainflow": bulk_brainflow, "cmsis": bulk_cmsis}
     contenders = {"kernel": bulk_kernel, **peers}
     best_s, outputs = race({n: lambda f=f: f(eeg_uv) for n, f in contenders.items()}, rounds)
     ours_uv = outputs["kernel"].T * UV_PER_COUNT
