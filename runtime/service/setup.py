@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from facespell.firmware_bridge.links.settings import require_distinct
-from facespell.runtime.errors import PLAIN_ERRORS, describe
+from facespell.runtime.errors import PLAIN_ERRORS, UserError, describe
 from facespell.runtime.keyboard.layout import Layout, load_layout
 from facespell.runtime.keyboard.phrases import load_phrases
 from facespell.runtime.paradigms.preset import Preset, load_preset
@@ -46,10 +46,13 @@ def read_setup(path: Path, build: Build = make_setup) -> Setup:
 
 def read_or_recall_setup(path: Path, last_good: Path, build: Build) -> Setup:
     """A broken edit must not leave the person mute, so the files that last worked stand in."""
+    remembered = (last_good / _CONFIG).exists()
     try:
+        if remembered and not path.stat().st_size and (last_good / _CONFIG).stat().st_size:
+            raise UserError(f"{path} is empty, as after a failed save; write it again.")
         setup = read_setup(path, build)
     except PLAIN_ERRORS as error:
-        if not (last_good / _CONFIG).exists():
+        if not remembered:
             raise
         config = _with_files(load_config(last_good / _CONFIG), lambda _, copy: last_good / copy)
         notice = f"Using the last settings that worked. {describe(error)}"

@@ -1,6 +1,7 @@
 """The one place where a file that a person saved becomes text."""
 
 import codecs
+import re
 import stat
 import unicodedata
 from pathlib import Path
@@ -18,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OTHER_ALPHABET = re.compile(rb"[\xb0-\xff]{4}")  # no Western word has four accents in a row
 _DOCUMENTS = {
     b"PK\x03\x04": "an office document",
     b"\xd0\xcf\x11\xe0": "an office document",
@@ -49,8 +51,10 @@ def read_text(path: Path, limit_bytes: int) -> str:
     for magic, kind in _DOCUMENTS.items():
         if content.startswith(magic):
             raise UserError(f"{path} is {kind}; use a plain text file.")
+    if (encoding := _encoding(content)) == "cp1252" and _OTHER_ALPHABET.search(content):
+        raise UserError(f"{path} is in a code page that it does not name; save it as UTF-8.")
     try:
-        text = content.decode(_encoding(content))
+        text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise UserError(

@@ -70,3 +70,11 @@ def test_any_broken_file_falls_back_to_the_last_good_ones(config, state, broken)
         assert (recalled.layout, recalled.phrases) == (good.layout, good.phrases)
         assert recalled.config.link == good.config.link
         assert broken in recalled.notice
+
+
+def test_a_config_emptied_by_a_failed_save_does_not_lose_the_links(config, state):
+    good = read_or_recall_setup(config, state.last_good, make_setup)
+    config.write_bytes(b"")
+    recalled = read_or_recall_setup(config, state.last_good, make_setup)
+    assert recalled.config.link == good.config.link
+    assert "is empty" in recalled.notice

@@ -27,6 +27,7 @@ def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, ending):
         (b"some\x00 binary content", "not a text file"),
         (TEXT.encode("utf-16")[:-1], "cut short"),
         (TEXT.encode() + b"caf\xe9", "mixed encodings at line 3"),
+        ("спасибо".encode("cp1251"), "code page"),
         (b"x" * 2000, "limit of 1 KiB"),
     ],
 )
