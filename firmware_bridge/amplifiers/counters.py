@@ -28,6 +28,7 @@ class WrappingCounter(Counter):
 
     slack_s = 0.15
     _CONFIRMING_STEPS = range(1, 4)
+    _LIKE_UV = 10_000
 
     def __init__(self, counts_per_sample: int = 1) -> None:
         self.wrap = 256 // counts_per_sample
@@ -45,9 +46,16 @@ class WrappingCounter(Counter):
                 doubted, self._doubted = self._doubted, (count, row)
                 if not doubted or (count - doubted[0]) % self.wrap not in self._CONFIRMING_STEPS:
                     continue
-                believed.append((self._advance(doubted[0]), doubted[1]))
+                if not self._is_noise(*doubted, successor=row):
+                    believed.append((self._advance(doubted[0]), doubted[1]))
             believed.append((self._advance(count), row))
         return [step for step, _ in believed], np.array([row for _, row in believed])
+
+    def _is_noise(self, count: int, row: Samples, successor: Samples) -> bool:
+        """After an outage noise has a fitting count one time in a hundred, but not the values."""
+        if self._last is None or (count - self._last) % self.wrap in self._CONFIRMING_STEPS:
+            return False
+        return bool(np.median(np.abs(successor - row)) > self._LIKE_UV)
 
     def _advance(self, count: int) -> int:
         step = 1 if self._last is None else (count - self._last) % self.wrap

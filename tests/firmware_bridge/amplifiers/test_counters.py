@@ -70,3 +70,11 @@ def test_even_stamps_show_a_gap():
 def test_stamps_taken_on_sending_show_none():
     delays_s = np.repeat(np.random.default_rng(0).uniform(0, 0.02, 500), 16)
     assert set(read(StampCounter(512), np.arange(8000) / 512 + delays_s, 16)[0]) == {1}
+
+
+def test_noise_whose_count_happens_to_fit_is_told_by_its_values():
+    values = np.zeros((5, 8))
+    values[2] = np.linspace(-150_000, 150_000, 8)
+    steps, believed = WrappingCounter().steps([1, 2, 99, 100, 101], values)
+    assert steps == [1, 1, 98, 1]
+    assert not believed.any()
