@@ -2,7 +2,6 @@
 
 import time
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +24,7 @@ def add_amplifier(parser: ArgumentParser) -> None:
 
 def chosen_config(arguments: Namespace) -> Config:
     config = load_config(arguments.config)
-    if arguments.source is None:
-        return config
-    return replace(config, amplifier=replace(config.amplifier, source=arguments.source))
+    return config if arguments.source is None else config.with_source(arguments.source)
 
 
 def speller_status(state: StateFolder) -> dict[str, Any] | None:

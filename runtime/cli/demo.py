@@ -19,7 +19,7 @@ from facespell.runtime.errors import UserError
 from facespell.runtime.keyboard.keyboard import LONGEST_DRAFT
 from facespell.runtime.keyboard.typist import typable
 from facespell.runtime.service.config import LARGEST_CAP_MB, Config, RecordingSettings
-from facespell.runtime.service.daemon import photos, require_photo
+from facespell.runtime.service.daemon import require_photo
 from facespell.runtime.service.setup import Setup, make_setup
 from facespell.runtime.simulation.demo import Mirror, Typed, calibrate, type_text
 from facespell.runtime.simulation.terminal import TerminalScreen, Transcript
@@ -57,7 +57,8 @@ def run(arguments: Namespace) -> Outcome:
         window = None
         if not arguments.headless:
             with suppress(DisplayError):  # no screen: the terminal will do
-                window = open_panel(config.display, photos=photos(setup.preset, arguments.state))
+                photos = arguments.state.photos(setup.preset.stimulus.photo)
+                window = open_panel(config.display, photos=photos)
                 stack.enter_context(closing(window))
         tell("A simulated person is calibrating, speeded up…")
         mirror = Mirror(window) if window else None

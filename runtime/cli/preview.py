@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> Outcome:
     preset = chosen_preset(arguments)
     scene, cells = _first_flash(preset)
     which = preset.stimulus.photo
-    photos: dict[str, Path] = {} if which == "none" else {which: arguments.state.photo(which)}
+    photos = arguments.state.photos(which)
     save_snapshot(arguments.out, scene, cells, size, photos)
     text = f"Drew one flash of {preset.name} in {arguments.out}."
     stand_in = any(load_photo(path) is None for path in photos.values())

@@ -80,7 +80,7 @@ def _setup(arguments: Namespace) -> Setup:
 
 def _override(config: Config, arguments: Namespace) -> Config:
     if arguments.source:
-        config = replace(config, amplifier=replace(config.amplifier, source=arguments.source))
+        config = config.with_source(arguments.source)
     if arguments.link:
         try:
             links = [LinkSettings(to) for to in arguments.link]

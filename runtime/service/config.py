@@ -1,8 +1,8 @@
 """The config file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from facespell.display.window import DisplaySettings
 from facespell.firmware_bridge.amplifiers.settings import AmplifierSettings
@@ -47,6 +47,9 @@ class Config:
 
     def __post_init__(self) -> None:
         require_range("sleep_after_min", self.sleep_after_min, 1, 24 * 60)
+
+    def with_source(self, source: str) -> Self:
+        return replace(self, amplifier=replace(self.amplifier, source=source))
 
     @property
     def link_ports(self) -> set[str]:

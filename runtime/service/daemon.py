@@ -35,7 +35,8 @@ def open_daemon(
     with ExitStack() as stack:
         stack.enter_context(lock_state(state))
         amplifier = make_amplifier(config)
-        panel = open_panel(config.display, headless=headless, photos=photos(setup.preset, state))
+        photos = state.photos(setup.preset.stimulus.photo)
+        panel = open_panel(config.display, headless=headless, photos=photos)
         devices = Devices(
             presenter=Presenter(stack.enter_context(closing(panel))),
             amplifier=stack.enter_context(amplifier),
@@ -55,13 +56,8 @@ def make_amplifier(config: Config) -> Acquisition:
     return Acquisition(config.amplifier, open_replay=_read_replay, avoid=config.link_ports)
 
 
-def photos(preset: Preset, state: StateFolder) -> dict[str, Path]:
-    which = preset.stimulus.photo
-    return {} if which == "none" else {which: state.photo(which)}
-
-
 def require_photo(preset: Preset, state: StateFolder) -> None:
-    for which, path in photos(preset, state).items():
+    for which, path in state.photos(preset.stimulus.photo).items():
         if not path.exists():
             raise UserError(
                 f"{preset.name} needs a photograph; "

@@ -7,6 +7,7 @@ from facespell.display.scene import Scene
 from facespell.firmware_bridge.amplifiers.signal import Montage
 from facespell.runtime.decoding.examples import Example
 from facespell.runtime.decoding.jobs import Calibrate, Trained
+from facespell.runtime.paradigms.groups import live_cells
 from facespell.runtime.paradigms.schedule import make_schedule
 from facespell.runtime.speller.bedside import POLL_S, Bedside, Ticket
 from facespell.runtime.speller.steps import Hold, Script, Select, Step
@@ -50,9 +51,9 @@ class Calibration:
                 self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
 
     def _start_over(self) -> None:
-        keys = self._bedside.keyboard.layout.grid.keys
-        cells = [cell for cell, key in enumerate(keys) if key.label]
-        cells = [cell for cell in cells if keys[cell].kind == "symbol"] or cells
+        grid = self._bedside.keyboard.layout.grid
+        cells = live_cells(grid)
+        cells = [cell for cell in cells if grid.keys[cell].kind == "symbol"] or cells
         self._bedside.rng.shuffle(cells)
         count = self._plan.runs * self._plan.cues
         self._cues = [cells[index % len(cells)] for index in range(count)]

@@ -57,3 +57,7 @@ class StateFolder:
 
     def photo(self, which: str) -> Path:
         return self.root / "faces" / f"{which}.png"
+
+    def photos(self, which: str) -> dict[str, Path]:
+        """What the display needs for a stimulus whose `photo` is `which`."""
+        return {} if which == "none" else {which: self.photo(which)}
